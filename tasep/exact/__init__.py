@@ -1,0 +1,1 @@
+"""Exact results: the full master equation, and its series in a small rate."""

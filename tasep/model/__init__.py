@@ -1,0 +1,6 @@
+"""The lattices and their rates. Imports nothing else of ours."""
+
+from tasep.model.lattice import Configuration, Lattice, Open, Ring
+from tasep.model.values import Rate, as_integer, as_rate
+
+__all__ = ["Configuration", "Lattice", "Open", "Rate", "Ring", "as_integer", "as_rate"]
