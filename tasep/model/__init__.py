@@ -1,6 +1,15 @@
 """The lattices and their rates. Imports nothing else of ours."""
 
-from tasep.model.lattice import Configuration, Lattice, Open, Ring
+from tasep.model.lattice import Configuration, Lattice, Open, Ring, as_lattice
 from tasep.model.values import Rate, as_integer, as_rate
 
-__all__ = ["Configuration", "Lattice", "Open", "Rate", "Ring", "as_integer", "as_rate"]
+__all__ = [
+    "Configuration",
+    "Lattice",
+    "Open",
+    "Rate",
+    "Ring",
+    "as_integer",
+    "as_lattice",
+    "as_rate",
+]

@@ -215,6 +215,13 @@ class Ring(Lattice):
         return f"Ring(L={self.L}, N={self.N}, rates={self._site_rates_text(self.bonds)})"
 
 
+def as_lattice(model: object) -> Lattice:
+    """`model`, if it is a lattice."""
+    if not isinstance(model, Lattice):
+        raise ValueError(f"The model must be a tasep.Open or a tasep.Ring, not {model!r:.60}.")
+    return model
+
+
 def _rate_name(bond: int) -> str:
     return f"The rate of site {bond}" if bond else "alpha"
 

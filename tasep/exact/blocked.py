@@ -1,0 +1,86 @@
+"""The blocked configurations B, and the chain that the slow hops make of them (section 3.1).
+
+Regular hops keep the number of particles between two slow bonds, and end in the one blocked
+configuration with those numbers. So the numbers name both that configuration and its basin.
+"""
+
+from collections.abc import Mapping
+from itertools import pairwise
+
+from tasep.exact.chain import Chain
+from tasep.exact.fields import Number
+from tasep.exact.states import Moves, ones
+from tasep.model import Lattice, Ring
+from tasep.progress import progress_bar
+
+
+def compartments(model: Lattice, slow: list[int]) -> list[tuple[int, int]]:
+    """The pairs of slow bonds that enclose a compartment. On a ring the last one wraps round."""
+    return list(pairwise([*slow, slow[0] + model.L] if isinstance(model, Ring) else slow))
+
+
+class Blocked:
+    """The blocked configurations, numbered from 0, with the slow hops between their basins."""
+
+    def __init__(self, model: Lattice, moves: Moves, slow: Mapping[int, Number]) -> None:
+        self._moves, self._bonds = moves, sorted(slow)
+        self._walls = compartments(model, self._bonds)
+        self._place = {bond: place for place, bond in enumerate(self._bonds)}
+        self.mask = sum(1 << bond for bond in slow)
+        self._counts = [self._first(model.N if isinstance(model, Ring) else 0)]
+        self._index = {self._counts[0]: 0}
+        self.exits: list[tuple[int, ...]] = []  # for each configuration, the bonds it can cross
+        self._hops: list[tuple[int, int, Number]] = []
+        with progress_bar("listing", None, " blocked") as bar:
+            for basin, _ in enumerate(self._counts):  # `after` extends the list
+                crossable = list(ones(moves.allowed(self.configuration(basin))))
+                self.exits.append(tuple(crossable))
+                self._hops += [(basin, self.after(basin, bond), slow[bond]) for bond in crossable]
+                bar.update()
+
+    def __len__(self) -> int:
+        return len(self._counts)
+
+    def chain(self) -> Chain:
+        """The partial exclusion process: the generator on the left of (21) and (39)."""
+        levels = [sum(j * n for j, n in enumerate(counts, 1)) for counts in self._counts]
+        hops = self._hops
+        return Chain(levels, [h[0] for h in hops], [h[1] for h in hops], [h[2] for h in hops])
+
+    def after(self, basin: int, bond: int) -> int:
+        """The basin that a hop over the slow `bond` leads to."""
+        counts, place = list(self._counts[basin]), self._place[bond]
+        if place or self._moves.ring:
+            counts[place - 1] -= 1
+        if place < len(counts):
+            counts[place] += 1
+        key = tuple(counts)
+        if key not in self._index:
+            self._index[key] = len(self._counts)
+            self._counts.append(key)
+        return self._index[key]
+
+    def configuration(self, basin: int) -> int:
+        """The blocked configuration itself: every queue packed forward, the front one first."""
+        L, footprint = self._moves.L, self._moves.footprint
+        C, front = 0, 2 * L
+        for (_, wall), n in zip(self._walls[::-1], self._counts[basin][::-1], strict=True):
+            front = min(front, wall) - n * footprint
+            C |= self._queue(front + footprint, n)
+        if self._moves.ring:
+            return (C | C >> L) & self._moves.sites
+        # The left reservoir fills the sites before the first slow bond.
+        front = min(front, self._bonds[0])
+        n = max(0, -(-front // footprint))
+        return C | self._queue(front - (n - 1) * footprint, n)
+
+    def _queue(self, rear: int, n: int) -> int:
+        step = self._moves.footprint
+        return ((1 << n * step) - 1) // ((1 << step) - 1) << rear if n else 0
+
+    def _first(self, particles: int) -> tuple[int, ...]:
+        counts = []
+        for behind, wall in self._walls:
+            counts.append(min(particles, wall - behind))
+            particles -= counts[-1]
+        return tuple(counts)

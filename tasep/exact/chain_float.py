@@ -1,0 +1,108 @@
+"""The sparse floating-point solver for a `Chain`.
+
+The unknowns are the flows out of the states, not their weights. A Gauss-Seidel sweep in order of
+level then carries them exactly from one hop over the cut bond to the next, without subtracting.
+How many sweeps the chain needs to forget its start is bounded by its size, whatever its rates,
+so a rate of 1e-6 costs neither time nor digits.
+"""
+
+from collections.abc import Sequence
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.sparse.linalg import LinearOperator, gcrotmk, splu
+
+from tasep.exact.chain import Chain
+from tasep.progress import progress_bar
+
+Vector = NDArray[np.float64]
+
+TOLERANCE = 1e-13
+SHIFT = 1e-14  # makes the singular matrix factorable; refinement removes its trace
+POLISHING_SWEEPS = 300
+
+
+@numba.njit(cache=True)
+def _sweep(starts: NDArray, sources: NDArray, shares: Vector, y: Vector, b: Vector) -> Vector:
+    y = y.copy()
+    for j in range(len(y)):
+        inflow = -b[j]
+        for e in range(starts[j], starts[j + 1]):
+            inflow += shares[e] * y[sources[e]]
+        y[j] = inflow
+    return y
+
+
+class FloatSolver:
+    """Factorises a long thin chain, and iterates on a wide one."""
+
+    def __init__(self, chain: Chain) -> None:
+        n = len(chain.levels)
+        self._order = np.argsort(chain.levels, kind="stable")
+        self._place = np.argsort(self._order).astype(np.int32)
+        sources, targets = self._place[chain.sources], self._place[chain.targets]
+        rates = np.asarray(chain.rates, float)
+        self._exit = np.bincount(sources, rates, n)
+        self._jump = sparse.csr_array((rates / self._exit[sources], (targets, sources)), (n, n))
+        self._none = np.zeros(n)
+        self._lu = None
+        if n <= len(np.unique(chain.levels)) ** 2 / 2:
+            shifted = (sparse.eye_array(n) * (1 + SHIFT) - self._jump).tocsc()
+            self._lu = splu(shifted, "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
+        self._flow = self._polish(self._steady_flow())
+        weights = self._weights(self._flow)
+        self.steady = (weights / weights.sum()).tolist()
+
+    def solve(self, b: Sequence[float]) -> Sequence[float]:
+        rhs = np.asarray(b, float)[self._order]
+        if self._lu is None:
+            return self._weights(self._iterate(self._sweep(self._none, rhs))).tolist()
+        y = self._none
+        for _ in range(4):
+            residual = self._jump @ y - y - rhs
+            y = y + self._lu.solve(residual - residual.sum() * self._flow)
+            y -= y.sum() * self._flow
+        return self._weights(y).tolist()
+
+    def _weights(self, y: Vector) -> Vector:
+        return (y / self._exit)[self._place]
+
+    def _sweep(self, y: Vector, b: Vector) -> Vector:
+        return _sweep(self._jump.indptr, self._jump.indices, self._jump.data, y, b)
+
+    def _steady_flow(self) -> Vector:
+        y = np.full(len(self._none), 1 / len(self._none))
+        if self._lu is None:
+            return self._iterate(y)
+        for _ in range(4):  # inverse iteration
+            y = self._lu.solve(y)
+            y /= y.sum()
+        return y
+
+    def _iterate(self, c: Vector) -> Vector:
+        """Solve y - sweep(y) + mean(y) = c. The mean lifts the zero mode."""
+        with progress_bar("solving", None, " sweeps") as bar:
+
+            def apply(y: Vector) -> Vector:
+                bar.update()
+                return y - self._sweep(y, self._none) + y.mean()
+
+            operator = LinearOperator((len(c), len(c)), apply, dtype=float)
+            y, scale = self._none, np.linalg.norm(c)
+            for _ in range(100):
+                y, _ = gcrotmk(operator, c, y, rtol=0, atol=TOLERANCE * scale, maxiter=3, m=20)
+                scale = max(scale, np.linalg.norm(y))  # rounding sets a floor relative to y
+                if np.linalg.norm(apply(y) - c) <= TOLERANCE * scale:
+                    return y
+        raise ArithmeticError("The sparse solve did not converge. Use simulate for this lattice.")
+
+    def _polish(self, y: Vector) -> Vector:
+        """Sweep until even the least likely states have settled, relative to their own size."""
+        y = np.abs(y)
+        for _ in range(POLISHING_SWEEPS):
+            y, before = self._sweep(y, self._none), y
+            if np.allclose(y, before, rtol=1e-10, atol=1e-300):
+                break
+        return y / y.sum()

@@ -1,0 +1,52 @@
+"""The light cone: the part of a lattice that the current can feel up to a given order.
+
+A site far from the slow bonds acts on them only through a chain of particles or holes, and each
+link of that chain costs one power of the small rate. docs/method.md gives the argument.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from tasep.exact.blocked import compartments
+from tasep.model import Lattice, Open, Rate, Ring
+
+
+@dataclass
+class Window:
+    """A stretch of a lattice, as a lattice of its own. Its site i is site `offset` + i."""
+
+    model: Lattice
+    slow: Mapping[int, Rate]
+    offset: int = 0
+
+
+def light_cone(whole: Window, order: int, *, left: bool = True, right: bool = True) -> Window:
+    """Cut off what cannot change the current up to `order`, on the sides asked for."""
+    model, slow = whole.model, sorted(whole.slow)
+    behind, ahead = order * model.footprint - 1, (order - 1) * model.footprint
+    if not isinstance(model, Ring):
+        first = max(0, slow[0] - behind) if left else 0
+        last = min(model.L, slow[-1] + ahead) if right else model.L
+        return _window(whole, first, last)
+    start, end = max(compartments(model, slow), key=lambda walls: walls[1] - walls[0])
+    shortest_queue, shortest_gap = model.N - (model.L - (end - start)), end - start - model.N
+    if min(shortest_queue, shortest_gap) < order or not (left and right):
+        return whole
+    return _window(whole, end - behind, start + model.L + ahead)
+
+
+def _window(whole: Window, first: int, last: int) -> Window:
+    """The open lattice whose entry is bond `first` and whose exit is bond `last`."""
+    model = whole.model
+    last += first == last  # a lattice has at least one site
+    if last > model.L and not isinstance(model, Ring):
+        first, last = first - 1, last - 1
+
+    def inside(rates: Mapping[int, Rate]) -> dict[int, Rate]:
+        shifted = (((bond - first) % len(model.bonds), p) for bond, p in rates.items())
+        return {bond: p for bond, p in shifted if bond <= last - first}
+
+    rates = inside(model.bond_rates)
+    alpha = rates.pop(0, 1)
+    cut = Open(last - first, rates, alpha, footprint=model.footprint)
+    return Window(cut, inside(whole.slow), first)

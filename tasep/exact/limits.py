@@ -1,0 +1,175 @@
+"""Size up exact work before starting it, and refuse what cannot finish.
+
+The limits admit about a minute or two of work on one core. docs/limits.md states them.
+"""
+
+import math
+import numbers
+from collections import Counter
+
+import numpy as np
+
+from tasep.exact.blocked import compartments
+from tasep.exact.fields import Field
+from tasep.exact.lightcone import Window
+from tasep.model import Lattice, Ring
+
+HUGE = 1e18  # counts stop here: all that matters is that they are far past any limit
+
+# The most unknowns in one linear system: all configurations in `solve`, blocked ones in `expand`.
+UNKNOWNS = {"float": 2_200_000, "exact": 2_100}
+# The same with 1, 2, 3, ... symbols in the system; the last entry serves for any more.
+SYMBOLIC_UNKNOWNS = (130, 35, 20, 16, 16, 10)
+# The most steps in `expand`; see `_steps`.
+STEPS = {"float": 10_000_000, "exact": 10_000_000}
+SYMBOLIC_STEPS = (1_000_000, 100_000, 30_000, 10_000)
+
+
+def check_solve(model: Lattice, field: Field, effort: float) -> None:
+    """Refuse a master equation that is too large."""
+    size = count_configurations(model) * max(1, model.L / 256)  # long ones take more memory
+    remedy = "Use expand for a series in a small rate, or simulate"
+    if size <= UNKNOWNS["float"]:
+        remedy = "Give every rate a number and pass floats=True"
+    limit = _limit(UNKNOWNS, SYMBOLIC_UNKNOWNS, field)
+    what = f"solve needs {_about(count_configurations(model))} configurations"
+    _check(size, limit, effort, f"{what} in {field.kind} arithmetic", remedy)
+
+
+def check_expand(window: Window, order: int, field: Field, what: str, effort: float) -> None:
+    """Refuse a series with too many blocked configurations or too many steps."""
+    slow = sorted(window.slow)
+    blocked = count_blocked(window.model, slow)
+    remedy = "Use simulate, or tasep.paper.PartialExclusion(model, r).simulate() for c1"
+    if blocked <= UNKNOWNS["float"]:
+        remedy = "Give every other rate a number and pass floats=True"
+    limit = _limit(UNKNOWNS, SYMBOLIC_UNKNOWNS, Field(window.slow.values(), field.floats))
+    size = blocked * max(1, window.model.L / 100_000, len(slow) / 25)
+    cause = f"The series has {_about(blocked)} blocked configurations in {field.kind} arithmetic"
+    _check(size, limit, effort, cause, remedy)
+
+    remedy = "Lower the order, or use simulate"
+    if what != "current":
+        remedy = "Lower the order or shorten the lattice, or use simulate"
+    elif len(slow) == 1:
+        remedy += "; for one slow site among rates 1, slow_bond_series goes further"
+    if not field.floats:
+        remedy += "; numbers with floats=True reach further too"
+    steps = _steps(window.model, slow, blocked, order, field)
+    cause = f"The {what} to order {order} needs {_about(steps)} steps in {field.kind} arithmetic"
+    _check(steps, _limit(STEPS, SYMBOLIC_STEPS, field), effort, cause, remedy)
+
+
+def count_configurations(model: Lattice) -> int | float:
+    """How many configurations the lattice has, or HUGE."""
+    if isinstance(model, Ring):
+        return _choose(model.L, min(model.N, model.L - model.N))
+    return _placements(model.L, model.L, model.footprint)
+
+
+def count_blocked(model: Lattice, slow: list[int]) -> float:
+    """|B| for the given slow bonds, or HUGE."""
+    walls = compartments(model, slow)
+    if isinstance(model, Ring):
+        ways = np.zeros(min(model.N, model.L - model.N) + 1)  # by particles (or holes) placed
+        ways[0] = 1
+        for behind, wall in walls:
+            ways = np.cumsum(ways)
+            ways[wall - behind + 1 :] -= ways[: max(0, len(ways) - (wall - behind + 1))].copy()
+            if ways.max() > 1e12:
+                return HUGE
+        return float(ways[-1])
+    # A full compartment can push back the head of the queue behind it.
+    heads = Counter({slow[-1]: 1})
+    for behind, _ in reversed(walls):
+        before, heads = heads, Counter()
+        for head, count in before.items():
+            fit = max(0, -((behind - head) // model.footprint))
+            heads[behind] += count * fit
+            heads[min(behind, head - fit * model.footprint)] += count
+        if heads.total() > HUGE:
+            return HUGE
+    return heads.total()
+
+
+def _steps(model: Lattice, slow: list[int], blocked: float, order: int, field: Field) -> float:
+    """Configurations visited over all orders, weighted by the growing length of exact numbers."""
+    total, steps = count_configurations(model), 0.0
+    power = {"float": 0, "exact": 2, "symbolic": 3}[field.kind]
+    for k in range(order):
+        reached = min(total, blocked * _excitations(model, slow, k))
+        if reached == total or steps > HUGE:  # no later order reaches more
+            order = min(order, 10**9)
+            weights = (order ** (power + 1) - k ** (power + 1)) / (power + 1)
+            return min(HUGE, steps + max(reached, 10) * max(weights, order - k))
+        steps += reached * max(1, k) ** power
+    return steps
+
+
+def _excitations(model: Lattice, slow: list[int], k: int) -> float:
+    """Roughly, and from above, the configurations within k slow hops of one blocked one."""
+    if k == 0 or len(slow) > 50:
+        return 1 if k == 0 else HUGE
+    footprint, walls = model.footprint, compartments(model, slow)
+    sizes = [wall - behind for behind, wall in walls]
+    queue, gap = slow[0], model.L - slow[-1]
+    if isinstance(model, Ring):  # open it inside its largest compartment
+        at = sizes.index(longest := max(sizes))
+        sizes = sizes[at + 1 :] + sizes[:at]
+        queue, gap = min(model.N, longest), min(model.L - model.N, longest)
+
+    def holes(sites: int, hops: int) -> float:  # a hop sends `footprint` holes into the queue
+        if footprint == 1:
+            return _placements(sites, hops, 1)
+        free = _choose(-(-sites // footprint) + hops * footprint, hops * footprint)
+        return min(free, _placements(sites, sites, footprint))
+
+    def inner(sites: int, entered: int, left: int) -> float:
+        # For each length of the queue, anywhere from empty to full.
+        defects = entered + left * footprint + 1
+        return max(1, min(2.0 ** min(sites, 60), _placements(sites + 1, defects, 1)) / (sites + 1))
+
+    # ways[hops so far, hops over the latest bond]
+    ways = {(hops, hops): holes(queue, hops) for hops in range(k + 1)}
+    for sites in sizes:
+        before, ways = ways, {}
+        for (used, entered), count in before.items():
+            for left in range(k - used + 1):
+                key = used + left, left
+                ways[key] = ways.get(key, 0) + count * inner(sites, entered, left)
+    return sum(
+        n * _placements(gap, last, footprint) for (used, last), n in ways.items() if used == k
+    )
+
+
+def _placements(sites: int, particles: int, footprint: int) -> int | float:
+    """The ways to put at most `particles` on `sites`, or HUGE."""
+    count: int | float = 0
+    for n in range(min(particles, (sites + footprint - 1) // footprint) + 1):
+        count += _choose(sites - (n - 1) * (footprint - 1), n)
+        if count >= HUGE:
+            return HUGE
+    return count
+
+
+def _choose(n: int, k: int) -> int | float:
+    return HUGE if min(k, n - k) > 64 else min(HUGE, math.comb(n, k))
+
+
+def _limit(numeric: dict[str, int], symbolic: tuple[int, ...], field: Field) -> int:
+    return numeric.get(field.kind) or symbolic[min(len(field.unknowns), len(symbolic)) - 1]
+
+
+def _about(count: float) -> str:
+    return (
+        "over 1e+12" if count > 1e12 else f"{count:,.0f}" if count < 1e7 else f"about {count:.0e}"
+    )
+
+
+def _check(size: float, limit: int, effort: float, cause: str, remedy: str) -> None:
+    if isinstance(effort, bool) or not isinstance(effort, numbers.Real) or not float(effort) > 0:
+        raise ValueError(f"effort multiplies the size limits and must be positive, not {effort!r}.")
+    if size > limit * effort:
+        needed = math.ceil(size / limit)
+        raising = f" To try all the same, pass effort={needed}." if needed <= 1000 else ""
+        raise ValueError(f"{cause}, which is past the limit. {remedy}.{raising}")

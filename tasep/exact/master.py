@@ -1,0 +1,111 @@
+"""`solve`: the steady state from the full master equation (1)."""
+
+from array import array
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from tasep.exact import limits
+from tasep.exact.chain import Chain, solver
+from tasep.exact.fields import Field, Number, has_floats
+from tasep.exact.states import Moves, ones
+from tasep.model import Configuration, Lattice, Ring, as_lattice
+from tasep.progress import progress_bar
+
+
+def solve(model: Lattice, *, floats: bool = False, effort: float = 1) -> "SteadyState":
+    """The steady state of a small lattice, from the master equation on all its configurations.
+
+    The results are floats if any rate is a float or `floats` is true. Otherwise they are exact:
+    sympy numbers, or rational functions of the symbols in the rates. A lattice past the size
+    limits raises a ValueError at once; `effort` multiplies those limits.
+    """
+    rates = as_lattice(model).bond_rates.values()
+    field = Field(rates, floats or has_floats(rates))
+    limits.check_solve(model, field, effort)
+    p = {bond: field.number(model.rate(bond)) for bond in model.bonds}
+    index, levels, sources, targets, bonds = _explore(model)
+    P = solver(Chain(levels, sources, targets, [p[bond] for bond in bonds]), field).steady
+    ready = np.asarray(sources)[np.asarray(bonds) == model.L]
+    current = p[model.L] * sum(P[i] for i in ready)
+    return SteadyState(model, field.result(current), Probabilities(model.L, index, P, field))
+
+
+def _explore(model: Lattice) -> tuple[dict[bytes, int], array, array, array, array]:
+    """Number the configurations, and list their levels and every hop between them."""
+    moves, size = Moves(model), _key_size(model.L)
+    flips = {bond: moves.flip(bond) for bond in model.bonds}
+    found = [(2 << model.N) - 2 if isinstance(model, Ring) else 0]
+    # Keyed by bytes: Python hashes integers modulo 2**61 - 1, so long sparse ones collide.
+    index = {found[0].to_bytes(size, "little"): 0}
+    levels, sources, targets, bonds = array("q", [0]), array("i"), array("i"), array("i")
+    cut = model.L // 2 + 1 if model.L > 1 else 1
+    with progress_bar("listing", limits.count_configurations(model), " states") as bar:
+        for i, C in enumerate(found):
+            for bond in ones(moves.allowed(C)):
+                after = C ^ flips[bond]
+                j = index.setdefault(after.to_bytes(size, "little"), len(found))
+                if j == len(found):
+                    found.append(after)
+                    levels.append(levels[i] + 1 - moves.period * (bond == cut))
+                sources.append(i)
+                targets.append(j)
+                bonds.append(bond)
+            bar.update()
+    return index, levels, sources, targets, bonds
+
+
+def _key_size(L: int) -> int:
+    return L // 8 + 1
+
+
+class Probabilities(Mapping[Configuration, Any]):
+    """P(C) for each configuration (tau_1, ..., tau_L). Entries are converted as they are read."""
+
+    def __init__(self, L: int, index: dict[bytes, int], P: Sequence[Number], field: Field) -> None:
+        self._L, self._index, self._P, self._field = L, index, P, field
+
+    def __getitem__(self, C: Configuration) -> Any:
+        if not (isinstance(C, tuple) and len(C) == self._L and set(C) <= {0, 1}):
+            raise KeyError(C)
+        key = np.packbits([0, *map(int, C)], bitorder="little").tobytes()
+        if key not in self._index:
+            raise KeyError(C)
+        return self._field.result(self._P[self._index[key]])
+
+    def __iter__(self) -> Iterator[Configuration]:
+        for key in self._index:
+            bits = np.unpackbits(np.frombuffer(key, np.uint8), bitorder="little")
+            yield tuple(bits[1 : self._L + 1].tolist())
+
+    def __len__(self) -> int:
+        return len(self._index)
+
+    def __repr__(self) -> str:
+        return f"<probabilities of {len(self)} configurations>"
+
+    def _density(self) -> Any:
+        keys = np.frombuffer(b"".join(self._index), np.uint8).reshape(len(self), -1)
+        P = np.array(self._P, float if self._field.floats else object)
+        occupied = ((keys[:, i // 8] >> i % 8 & 1) == 1 for i in range(1, self._L + 1))
+        density = [self._field.result(P[here].sum()) for here in occupied]
+        return np.array(density) if self._field.floats else density
+
+
+class SteadyState:
+    """What `solve` returns: the `current`, the `density` and the `probabilities`."""
+
+    def __init__(self, model: Lattice, current: Any, probabilities: Probabilities) -> None:
+        self.model = model
+        self.current = current
+        self.probabilities = probabilities
+
+    @cached_property
+    def density(self) -> Any:
+        """The mean occupations of sites 1 to L: an array of floats, or a list of exact values."""
+        return self.probabilities._density()
+
+    def __repr__(self) -> str:
+        return f"SteadyState(current={self.current})"
