@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from tasep.model import Lattice, Open, Ring
 
 if TYPE_CHECKING:
-    from tasep import explore, formulas, paper
+    from tasep import display, explore, formulas, paper
     from tasep.exact.master import solve
     from tasep.exact.series import expand
     from tasep.exact.slow_bond import slow_bond_series
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Open",
     "Ring",
+    "display",
     "expand",
     "explore",
     "formulas",

@@ -23,6 +23,7 @@ SYMBOLIC_UNKNOWNS = (130, 35, 20, 16, 16, 10)
 # The most steps in `expand`; see `_steps`.
 STEPS = {"float": 10_000_000, "exact": 10_000_000}
 SYMBOLIC_STEPS = (1_000_000, 100_000, 30_000, 10_000)
+SLOW_BOND_TERMS = 18
 
 
 def check_solve(model: Lattice, field: Field, effort: float) -> None:
@@ -33,20 +34,22 @@ def check_solve(model: Lattice, field: Field, effort: float) -> None:
         remedy = "Give every rate a number and pass floats=True"
     limit = _limit(UNKNOWNS, SYMBOLIC_UNKNOWNS, field)
     what = f"solve needs {_about(count_configurations(model))} configurations"
-    _check(size, limit, effort, f"{what} in {field.kind} arithmetic", remedy)
+    check(size, limit, effort, f"{what} in {field.kind} arithmetic", remedy)
 
 
 def check_expand(window: Window, order: int, field: Field, what: str, effort: float) -> None:
     """Refuse a series with too many blocked configurations or too many steps."""
     slow = sorted(window.slow)
     blocked = count_blocked(window.model, slow)
-    remedy = "Use simulate, or tasep.paper.PartialExclusion(model, r).simulate() for c1"
+    remedy = "Use simulate"
+    if window.model.footprint == 1:
+        remedy += ", or tasep.paper.PartialExclusion(model, r).simulate() for c1"
     if blocked <= UNKNOWNS["float"]:
         remedy = "Give every other rate a number and pass floats=True"
     limit = _limit(UNKNOWNS, SYMBOLIC_UNKNOWNS, Field(window.slow.values(), field.floats))
     size = blocked * max(1, window.model.L / 100_000, len(slow) / 25)
     cause = f"The series has {_about(blocked)} blocked configurations in {field.kind} arithmetic"
-    _check(size, limit, effort, cause, remedy)
+    check(size, limit, effort, cause, remedy)
 
     remedy = "Lower the order, or use simulate"
     if what != "current":
@@ -57,7 +60,14 @@ def check_expand(window: Window, order: int, field: Field, what: str, effort: fl
         remedy += "; numbers with floats=True reach further too"
     steps = _steps(window.model, slow, blocked, order, field)
     cause = f"The {what} to order {order} needs {_about(steps)} steps in {field.kind} arithmetic"
-    _check(steps, _limit(STEPS, SYMBOLIC_STEPS, field), effort, cause, remedy)
+    check(steps, _limit(STEPS, SYMBOLIC_STEPS, field), effort, cause, remedy)
+
+
+def check_slow_bond(terms: int, effort: float) -> None:
+    """Refuse too many terms of the one-slow-site series."""
+    cause = f"{terms} terms would take about {4 ** min(terms - 18, 99) * 4:.0g} GB of memory"
+    remedy = f"Ask for at most {SLOW_BOND_TERMS}, or read tasep.formulas.slow_bond_table()"
+    check(4 ** min(terms, 99), 4**SLOW_BOND_TERMS, effort, cause, remedy)
 
 
 def count_configurations(model: Lattice) -> int | float:
@@ -166,7 +176,8 @@ def _about(count: float) -> str:
     )
 
 
-def _check(size: float, limit: int, effort: float, cause: str, remedy: str) -> None:
+def check(size: float, limit: int, effort: float, cause: str, remedy: str) -> None:
+    """Refuse a `size` past `effort` times the limit."""
     if isinstance(effort, bool) or not isinstance(effort, numbers.Real) or not float(effort) > 0:
         raise ValueError(f"effort multiplies the size limits and must be positive, not {effort!r}.")
     if size > limit * effort:

@@ -93,11 +93,14 @@ class Lattice(ABC):
         new._set(self.L, self.footprint, p)
         return new
 
+    @property
+    def walls(self) -> list[int]:
+        """The bonds drawn as walls: those whose rate is symbolic or below 1."""
+        return [bond for bond, p in self._p.items() if getattr(p, "free_symbols", None) or p < 1]
+
     def text(self, C: Configuration, walls: Iterable[int] | None = None) -> str:
-        """`C` written like ○●●|○○|. By default a wall marks each symbolic rate or rate below 1."""
-        if walls is None:
-            walls = [b for b, p in self._p.items() if getattr(p, "free_symbols", None) or p < 1]
-        marked = set(walls)
+        """`C` written like ○●●|○○|, with a bar on each of the bonds `walls`."""
+        marked = set(self.walls if walls is None else walls)
         cells = ["", *("○●"[tau] for tau in C)]
         return "".join(cell + "|" * (bond in marked) for bond, cell in enumerate(cells))
 

@@ -14,7 +14,7 @@ import numpy as np
 from numba import float32, int32, uint64
 from numpy.typing import NDArray
 
-STREAMS = 512  # generators side by side; each draw of 64 bits makes two exponentials
+STREAMS = 128  # generators side by side; each draw of 64 bits makes two exponentials
 BLOCK = 2 * STREAMS
 
 compiled = numba.njit(cache=True, nogil=True, error_model="numpy")
@@ -41,16 +41,20 @@ def draw_bits(state: NDArray, bits: NDArray, n: int) -> None:
 @compiled
 def to_exponentials(words: NDArray, E: NDArray, n: int) -> None:
     """E = -log(u), with u from 31 bits of each word. The library's log would not vectorise."""
-    for j in range(n):
+    for j in range(min(n, BLOCK)):
         x = np.float32(float32(int32(words[j] & 0x7FFFFFFF)) + float32(0.5))
         # Split x into 2**power * m, with m between 1/sqrt(2), whose bits are these, and sqrt(2).
         power = int32(int32(x.view(np.int32) - 0x3F3504F3) >> 23)
         m = np.int32(x.view(np.int32) - (power << 23)).view(np.float32)
-        s = (m - float32(1)) / (m + float32(1))
+        E[j] = float32(int32(31 - power)) * float32(0.6931471805599453)
+        E[j + BLOCK] = (m - float32(1)) / (m + float32(1))
+    # log(m) = 2 artanh(s). Two short loops keep the processor busier than one long one.
+    for j in range(min(n, BLOCK)):
+        s = E[j + BLOCK]
         z = s * s
-        odd = float32(2 / 5) + z * (float32(2 / 7) + z * float32(2 / 9))
-        log_m = s * (float32(2) + z * (float32(2 / 3) + z * odd))  # 2 artanh(s)
-        E[j] = float32(int32(31 - power)) * float32(0.6931471805599453) - log_m
+        low = float32(2 / 3) + z * float32(2 / 5)
+        high = float32(2 / 7) + z * float32(2 / 9)
+        E[j] = (E[j] - (s + s)) - (s * z) * (low + (z * z) * high)
 
 
 @compiled
@@ -74,7 +78,7 @@ def advance(
     apart, from bond s on. `stay` gathers the time that the particle waited for each hop, or
     with `holes` the time that the hole did.
     """
-    bits, E = np.empty(STREAMS, np.uint64), np.empty(BLOCK, np.float32)
+    bits, E = np.empty(STREAMS, np.uint64), np.empty(2 * BLOCK, np.float32)
     words = bits.view(np.int32)
     bonds, stride = len(place) - 1 - footprint, footprint + 1
     first = start % (bonds if N else stride)
@@ -82,9 +86,10 @@ def advance(
         count = (bonds - 1 - first) // stride + 1
         if N:
             count = min(count, N)
-            for x in range(replicas):  # join the two ends
-                t[place[0] + x] = t[place[bonds] + x]
-                t[place[bonds + 1] + x] = t[place[1] + x]
+            if first == 0 or first + 2 * N >= bonds:  # join the two ends
+                for x in range(replicas):
+                    t[place[0] + x] = t[place[bonds] + x]
+                    t[place[bonds + 1] + x] = t[place[1] + x]
         for bond, n in (first, count), (first + 2 * count - bonds, N - count):
             for done in range(0, n * replicas, BLOCK):
                 size = min(BLOCK, n * replicas - done)

@@ -90,14 +90,16 @@ class Replicas:
         self.track, self.count, self._state = track, count, kernel.streams(seed)
         self._holes = track.N is not None and track.movers < track.N
         stride = track.footprint + 1
-        slots = np.arange(len(track.waits) + stride)  # with a ghost before and ℓ after
-        row = len(slots) // stride + 1
-        self._place = (slots % stride * row + slots // stride) * count
+        bonds = np.arange(-1, len(track.waits) + track.footprint)  # with ghosts at both ends
+        row = (len(bonds) // stride // 8 + 2) * 8  # so that each begins on a cache line
+        self._place = (bonds % stride * row + bonds // stride) * count
         self._slots = self._place[1 : len(track.waits) + 1] // count
         if self._holes:
             self._slots = self._slots[::-1]
-        self._t = np.full((stride * row, count), -np.inf)
-        self._stay, self._wait = np.zeros_like(self._t), np.zeros_like(self._t)
+        memory = np.zeros(3 * stride * row * count + 8)
+        aligned = memory[-memory.ctypes.data % 64 // 8 :][: len(memory) - 8]
+        self._t, self._stay, self._wait = aligned.reshape(3, -1, count)
+        self._t[:] = -np.inf
         self._wait[self._slots] = track.waits[:, None]
 
     @property

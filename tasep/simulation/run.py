@@ -49,7 +49,11 @@ class Request:
         budgets = {name: getattr(self, name) for name in ("max_hops", "max_seconds")}
         given = {name: value for name, value in budgets.items() if value is not None}
         for name, value in {"rtol": self.rtol, **given}.items():
-            if isinstance(value, bool) or not isinstance(value, numbers.Real) or not float(value) > 0:
+            if (
+                isinstance(value, bool)
+                or not isinstance(value, numbers.Real)
+                or not float(value) > 0
+            ):
                 raise ValueError(f"{name} must be a positive number, not {value!r}.")
 
     def refuse_past_limit(self, hops: float) -> None:

@@ -12,7 +12,9 @@ from tasep.simulation.replicas import Budget, Replicas, Track, Vector
 SHARE = 0.3  # of the budget
 
 
-def coalesce(track: Track, seed: np.random.SeedSequence, budget: Budget) -> tuple[int, Vector] | None:
+def coalesce(
+    track: Track, seed: np.random.SeedSequence, budget: Budget
+) -> tuple[int, Vector] | None:
     """The laps it takes to forget the start, and the times then; None if the budget is too small."""
     copies = [Replicas(track, 1, seed) for _ in _jams(track)]
     for copy, bond in zip(copies, _jams(track), strict=True):

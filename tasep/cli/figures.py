@@ -1,0 +1,148 @@
+"""`tasep figures`: regenerate the figures, with a record of how each was made."""
+
+import ast
+import json
+import platform
+import tempfile
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import click
+
+from tasep.cli.batch import Notebook, execute, shipped_notebooks
+from tasep.files import replacing
+from tasep.progress import progress_bar
+
+RECORD_FORMAT = 1
+PACKAGES = ["tasep-companion", "matplotlib", "numba", "numpy", "python-flint", "scipy", "sympy"]
+EXAMPLES = """\b
+Examples:
+  tasep figures
+  tasep figures fig5 --out mine -p k '[2, 20]' -p rtol 0.003
+  tasep figures 07 --out mine -p sequence_file genes.fasta -p alpha 0.1
+"""
+
+
+@click.command(epilog=EXAMPLES)
+@click.argument("names", nargs=-1)
+@click.option(
+    "--out",
+    type=click.Path(file_okay=False, path_type=Path),
+    default="figures",
+    show_default=True,
+    help="The folder to write to.",
+)
+@click.option(
+    "-p",
+    "--parameter",
+    "settings",
+    nargs=2,
+    multiple=True,
+    metavar="NAME VALUE",
+    help="Set a parameter in every notebook that has it.",
+)
+@click.option("--list", "listing", is_flag=True, help="List the figures and parameters instead.")
+def figures(
+    names: tuple[str, ...], out: Path, settings: tuple[tuple[str, str], ...], listing: bool
+) -> None:
+    """Run the notebooks, and write their figures as PNG, PDF and CSV.
+
+    NAMES chooses notebooks (04 or 04_examples) or figures (fig5). The default is all of them.
+    """
+    chosen = _choose([Notebook.read(path) for path in shipped_notebooks()], names)
+    if listing:
+        for notebook in chosen:
+            click.echo(f"{notebook.path.stem}: {', '.join(notebook.figures)}")
+            click.echo(
+                "".join(f"    {n} = {x!r}\n" for n, x in notebook.defaults.items()), nl=False
+            )
+        return
+    known = sorted({name for notebook in chosen for name in notebook.defaults})
+    if unknown := [name for name, _ in settings if name not in known]:
+        raise ValueError(f"There is no parameter {unknown[0]!r}. Choose from: {', '.join(known)}.")
+    record = _read_record(out / "record.json")
+    out.mkdir(parents=True, exist_ok=True)
+    # Staged inside `out`, so that moving a finished file into place cannot fail halfway.
+    with tempfile.TemporaryDirectory(prefix=".staging-", dir=out) as staging:
+        failures = _run(chosen, dict(settings), Path(staging).resolve(), out, record)
+    if failures:
+        raise ValueError(
+            "\n".join([*failures, "The figures of a failed notebook are as they were."])
+        )
+
+
+def _choose(notebooks: list[Notebook], names: tuple[str, ...]) -> list[Notebook]:
+    """The notebooks to run, each cut down to the figures asked for."""
+
+    def aliases(notebook: Notebook) -> set[str]:
+        stem = notebook.path.stem
+        return {notebook.path.name, stem, stem[:2], stem[:2].lstrip("0")}
+
+    for name in names:
+        if not any(name in aliases(notebook) or name in notebook.figures for notebook in notebooks):
+            known = ", ".join(
+                x for notebook in notebooks for x in (notebook.path.stem, *notebook.figures)
+            )
+            raise ValueError(f"There is no notebook or figure {name!r}. Choose from: {known}.")
+    for notebook in notebooks:
+        if names and aliases(notebook).isdisjoint(names):
+            notebook.figures = [name for name in notebook.figures if name in names]
+    return [notebook for notebook in notebooks if notebook.figures]
+
+
+def _value(text: str, default: object) -> Any:
+    """A number or a list where the text is one; otherwise text, such as 1/3 or a file's name."""
+    try:
+        return text if isinstance(default, str) else json.loads(json.dumps(ast.literal_eval(text)))
+    except (ValueError, SyntaxError, TypeError):
+        return {"true": True, "false": False}.get(text, text)
+
+
+def _read_record(path: Path) -> dict[str, Any]:
+    if not path.exists():
+        return {"format": RECORD_FORMAT, "figures": {}}
+    try:
+        record = json.loads(path.read_text(encoding="utf-8"))
+        if record["format"] == RECORD_FORMAT and isinstance(record["figures"], dict):
+            return record
+    except (ValueError, KeyError, TypeError):
+        pass
+    raise ValueError(f"{path} is not a record that this release wrote. Move it, or change --out.")
+
+
+def _run(
+    chosen: list[Notebook], settings: dict[str, str], staging: Path, out: Path, record: dict
+) -> list[str]:
+    """Run the notebooks side by side, and move in each one's figures once it has succeeded."""
+    import joblib
+
+    versions = {"python": platform.python_version(), **{name: version(name) for name in PACKAGES}}
+    by_path, failures = {notebook.path: notebook for notebook in chosen}, []
+    parameters = {
+        path: {
+            n: _value(settings[n], x) if n in settings else x for n, x in notebook.defaults.items()
+        }
+        for path, notebook in by_path.items()
+    }
+    workers = min(joblib.cpu_count(), len(chosen))
+    cores = joblib.cpu_count() // workers
+    # The later notebooks take longest, so they start first.
+    tasks = (joblib.delayed(execute)(p, parameters[p], staging, cores) for p in reversed(by_path))
+    with progress_bar("running", len(chosen), " notebooks") as bar:
+        for path, failure in joblib.Parallel(workers, return_as="generator_unordered")(tasks):
+            bar.update()
+            if failure:
+                failures.append(f"{path.name} failed in {failure}")
+                continue
+            for name in by_path[path].figures:
+                for file in staging.glob(f"{name}.*"):
+                    file.replace(out / file.name)
+                made = {"notebook": path.name, "parameters": parameters[path], "versions": versions}
+                record["figures"][name] = made
+            with replacing(out / "record.json") as draft:
+                draft.write_text(
+                    json.dumps(record, indent=1, sort_keys=True) + "\n", encoding="utf-8"
+                )
+            bar.write(f"{path.stem}: wrote {', '.join(by_path[path].figures)} in {out}")
+    return failures

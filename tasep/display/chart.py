@@ -1,0 +1,178 @@
+"""A figure that remembers the numbers it shows, and writes itself as PNG, PDF and CSV."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+from tasep.display import style
+from tasep.files import replacing, spreadsheet_text
+
+COLUMNS = ["panel", "curve", "x_name", "y_name", "x", "y", "y_error", "z"]
+
+
+def literal(text: str) -> str:
+    """`text` as a label that is shown as typed, not read as mathematics."""
+    return text.replace("$", r"\$")
+
+
+class Panel:
+    """One plot. Each method draws a curve in the look of its role; `ax` is the matplotlib Axes."""
+
+    def __init__(self, ax: Axes) -> None:
+        self.ax = ax
+        self.rows: list[tuple[Any, ...]] = []
+        self._drawn: Counter[str] = Counter()
+        ax.spines[["top", "right"]].set_visible(False)
+        ax.tick_params(labelsize=9)
+
+    def set(self, title: str = "", legend: str | None = "best", **properties: Any) -> None:
+        """Set the title, the legend's place, and Axes properties such as xlabel or ylim."""
+        self.ax.set(**properties)
+        self.ax.set_title(title, loc="left", fontsize=10)
+        if legend and self.ax.get_legend_handles_labels()[0]:
+            self.ax.legend(loc=legend, frameon=False, fontsize=8.5)
+
+    def simulated(self, x: Iterable, runs: Sequence[Any], label: str = "simulation") -> None:
+        """The currents of simulation runs, with error bars."""
+        self.points(x, [run.current for run in runs], [run.current_error for run in runs], label)
+
+    def points(self, x: Iterable, y: Iterable, error: Iterable, label: str) -> None:
+        """Any simulated values, with error bars."""
+        x, y, error = self._record(label, x, y, error)
+        self.ax.errorbar(x, y, error, label=label, **self._look("simulated"))
+
+    def profile(self, run: Any, label: str = "simulation") -> None:
+        """A simulated density profile, in a band of one standard error."""
+        x, y, error = self._record(
+            label, range(1, len(run.density) + 1), run.density, run.density_error
+        )
+        look = self._look("profile")
+        self.ax.fill_between(x, y - error, y + error, color=look["color"], alpha=0.3, linewidth=0)
+        self.ax.plot(x, y, label=label, **look)
+
+    def series(self, x: Iterable, y: Iterable, label: str, **look: Any) -> None:
+        """A truncated series."""
+        self._line("series", x, y, label, look)
+
+    def exact(self, x: Iterable, y: Iterable, label: str, **look: Any) -> None:
+        """An exact result."""
+        self._line("exact", x, y, label, look)
+
+    def approximate(self, x: Iterable, y: Iterable, label: str, **look: Any) -> None:
+        """Any other approximation, such as a mean field."""
+        self._line("approximate", x, y, label, look)
+
+    def heat(self, x: Sequence, y: Sequence, values: Any, label: str) -> None:
+        """`values[i][j]` at `x[j]`, `y[i]`, as coloured cells with the numbers written in."""
+        values = np.array(values, float)
+        image = self.ax.imshow(values, origin="lower", cmap="cividis", aspect="auto")
+        self.ax.set_xticks(range(len(x)), map(str, x))
+        self.ax.set_yticks(range(len(y)), map(str, y))
+        for i, row in enumerate(values):
+            self._record(label, x, [y[i]] * len(x), values=row)
+            for j, value in enumerate(row):
+                color = "white" if image.norm(value) < 0.55 else style.INK
+                self.ax.text(j, i, f"{value:.3f}", ha="center", va="center", color=color, size=8)
+
+    def mark(self, sites: Iterable[int], color: str = style.WALL) -> None:
+        """Thin lines at the bonds after these sites."""
+        where = self.ax.get_xaxis_transform()
+        self.ax.vlines([i + 0.5 for i in sites], 0, 1, color, linewidth=0.7, transform=where)
+
+    def clear(self) -> None:
+        """Remove what was drawn but keep the axes, which are slow to build."""
+        ax = self.ax
+        for artist in [*ax.lines, *ax.collections, *ax.patches, *ax.texts, *ax.images]:
+            artist.remove()
+        ax.containers.clear()
+        self.rows.clear()
+        self._drawn.clear()
+
+    def _line(self, role: str, x: Iterable, y: Iterable, label: str, look: dict) -> None:
+        x, y, _ = self._record(label, x, y)
+        self.ax.plot(x, y, label=label, **{**self._look(role), **look})
+
+    def _look(self, role: str) -> dict[str, Any]:
+        self._drawn[role] += 1
+        return style.LOOKS[role][(self._drawn[role] - 1) % len(style.LOOKS[role])]
+
+    def _record(
+        self, label: str, x: Iterable, y: Iterable, error: Any = None, values: Any = None
+    ) -> tuple[Any, Any, Any]:
+        x, y = np.array(list(x), float), np.array(list(y), float)
+        error = None if error is None else np.array(list(error), float)
+        extra = ([None] * len(x) if z is None else z.tolist() for z in (error, values))
+        self.rows += [(label, *row) for row in zip(x.tolist(), y.tolist(), *extra, strict=True)]
+        return x, y, error
+
+
+class Chart:
+    """A figure of `panels` plots in `rows` rows, which shows itself in a notebook."""
+
+    def __init__(
+        self, panels: int = 1, *, rows: int = 1, width: float | None = None, height: float = 3.0
+    ) -> None:
+        columns = -(-panels // rows)
+        size = width or (style.WIDTH if columns > 1 else 5.0), height
+        self.figure = Figure(size, layout="constrained", facecolor="white")
+        FigureCanvasAgg(self.figure)
+        self._panels = [Panel(self.figure.add_subplot(rows, columns, i + 1)) for i in range(panels)]
+
+    def __getitem__(self, i: int) -> Panel:
+        return self._panels[i]
+
+    def __iter__(self) -> Iterator[Panel]:
+        return iter(self._panels)
+
+    def __repr__(self) -> str:
+        return "<figure>"
+
+    def png(self, dpi: int = 110) -> bytes:
+        """The picture."""
+        buffer = io.BytesIO()
+        self.figure.savefig(buffer, format="png", dpi=dpi, metadata={"Software": None})
+        return buffer.getvalue()
+
+    _repr_png_ = png
+
+    def save(self, path: str | Path) -> None:
+        """Write the picture, in the format that the file's ending names."""
+        steady = {".pdf": {"CreationDate": None}}.get(Path(path).suffix.lower())
+        # Journals refuse the default Type 3 fonts.
+        with replacing(Path(path)) as draft, matplotlib.rc_context({"pdf.fonttype": 42}):
+            self.figure.savefig(draft, dpi=300, metadata=steady)
+
+    def publish(self, name: str, out: str | Path) -> "Chart":
+        """Write `name` as PNG, PDF and CSV in the folder `out`, unless `out` is empty."""
+        if not out:
+            return self
+        for ending in ".png", ".pdf":
+            self.save(Path(out) / (name + ending))
+        rows = [
+            [chr(97 + i), *map(_plain, [label, panel.ax.get_xlabel(), panel.ax.get_ylabel()]), *row]
+            for i, panel in enumerate(self._panels)
+            for label, *row in panel.rows
+        ]
+        if rows:
+            with (
+                replacing(Path(out) / f"{name}.csv") as draft,
+                draft.open("w", newline="", encoding="utf-8") as file,
+            ):
+                csv.writer(file, lineterminator="\n").writerows([COLUMNS, *rows])
+        return self
+
+
+def _plain(label: str) -> str:
+    """A label without its mathematical markup."""
+    text = re.sub(r"(?<!\\)\$|\\,", "", label)
+    return spreadsheet_text(re.sub(r"\\(?=[a-z$])", "", text))

@@ -1,0 +1,15 @@
+"""Sliders for a notebook. Each function returns an explorer; put it last in a cell to show it."""
+
+from tasep.explore.examples import bottleneck, slow_entry, two_slow_sites
+from tasep.explore.queues import slow_site, two_kinds
+from tasep.explore.weights import boxes, excitations
+
+__all__ = [
+    "bottleneck",
+    "boxes",
+    "excitations",
+    "slow_entry",
+    "slow_site",
+    "two_kinds",
+    "two_slow_sites",
+]

@@ -1,0 +1,99 @@
+"""Closed forms, for comparison only: no solver imports this.
+
+Each function gives the coefficients [c1, c2, ...] of the current, for numbers or symbols.
+Rates that are not named are 1, and slow sites are far from the ends unless said otherwise.
+"""
+
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+import sympy
+from sympy import Expr, Rational, sympify
+
+__all__ = [
+    "bottleneck",
+    "our_bottleneck",
+    "our_neighbours",
+    "our_slow_entry",
+    "our_two_slow_sites",
+    "our_unequal_rates",
+    "slow_bond_table",
+    "slow_entry",
+    "slow_site",
+    "two_slow_sites",
+]
+
+# The paper's results.
+
+
+def slow_site() -> list[Expr]:
+    """(6), from Janowsky and Lebowitz (1994): one slow site."""
+    return [Rational(c) for c in ["1", "-3/2", "19/16", "-21535/27648", "77729356627/146767085568"]]
+
+
+def slow_entry(k: Any) -> list[Expr]:
+    """(42): alpha = r and a slow site at k. With L - k for k it is (43), beta = r."""
+    k = sympify(k)
+    return [k / (k + 1), -(k - 1) * (5 * k + 8) / (4 * (k + 1) ** 2)]
+
+
+def two_slow_sites(d: Any) -> list[Expr]:
+    """(7), (44) and (45): two slow sites d apart. On a ring, for d < N < L - d."""
+    d = sympify(d)
+    return [d / (d + 1), -(d - 1) * (3 * d + 4) / (2 * (d + 1) ** 2)]
+
+
+def bottleneck(l: Any) -> list[Expr]:
+    """(8) and (46): l slow sites in a row."""
+    l = sympify(l)
+    return [(l + 1) / (4 * l - 2)]
+
+
+# Ours, not in the paper. Notebook 06 has the arguments and the fits.
+
+
+def our_bottleneck(l: Any) -> list[Expr]:
+    """To third order, for l >= 2. c2 is derived; c3 is fitted, checked to l = 11."""
+    l = sympify(l)
+    return [*bottleneck(l), sympy.S.Zero, -3 * (l + 1) / (2 * (2 * l - 3) * (2 * l - 1) ** 2)]
+
+
+def our_two_slow_sites(d: Any) -> list[Expr]:
+    """To third order, for d >= 2. c3 is fitted, checked to d = 15."""
+    d = sympify(d)
+    return [*two_slow_sites(d), (19 * d**3 + 2 * d**2 - 19 * d - 18) / (16 * (d + 1) ** 3)]
+
+
+def our_slow_entry(k: Any) -> list[Expr]:
+    """To third order, for k >= 2. c3 is fitted, checked to k = 15."""
+    k = sympify(k)
+    return [
+        *slow_entry(k),
+        -(2 * k**4 - 49 * k**3 - 20 * k**2 - 131 * k + 54) / (96 * (k + 1) ** 3),
+    ]
+
+
+def our_neighbours(p: Any, q: Any) -> list[Expr]:
+    """One slowest site between bonds of rates p and q, whatever the other rates. Derived."""
+    p, q = sympify(p), sympify(q)
+    return [sympy.S.One, -(1 / p + 1 / q - 1 / (p + q))]
+
+
+def our_unequal_rates(d: Any, x: Any) -> list[Expr]:
+    """Two slow sites d apart, of rates r and x r in either order. Derived."""
+    d, x = sympify(d), sympify(x)
+    return [d / (d + 1) if x == 1 else 1 - (x - 1) / (x ** (d + 1) - 1)]
+
+
+def slow_bond_table() -> list[tuple[float, float]]:
+    """The stored terms of (6), each with an estimate of its rounding error.
+
+    The file holds runs of `slow_bond_series` with different light cones. An error is the largest
+    spread between them so far; the last term, which only one run reaches, gets ten times that.
+    """
+    with files("tasep").joinpath("data/slow_bond.csv").open() as file:
+        runs = np.genfromtxt(file, delimiter=",", skip_header=1)[:, 1:]
+    errors = np.maximum.accumulate(np.nanmax(runs, axis=1) - np.nanmin(runs, axis=1))
+    errors[-1] *= 10
+    return list(zip(runs[:, -1].tolist(), errors.tolist(), strict=True))

@@ -1,0 +1,26 @@
+"""The bundled example: the lac operon of E. coli, and its codon rates. docs/genes.md has credits."""
+
+import csv
+from collections import Counter
+from pathlib import Path
+
+from tasep.genes.sequences import Gene, read_genes
+
+DATA = Path(__file__).parents[1] / "data"
+
+
+def lac_operon() -> list[Gene]:
+    """lacI, lacZ, lacY and lacA, from GenBank J01636."""
+    return read_genes(DATA / "lac_operon.fasta")
+
+
+def ecoli_codon_rates() -> dict[str, float]:
+    """Each codon's rate over the fastest codon's, taken as the abundance of the tRNAs that read it.
+
+    From Dong, Nilsson and Kurland (1996). The rates of GGA and ATA are upper bounds.
+    """
+    lines = (DATA / "ecoli_trna.csv").read_text(encoding="utf-8").splitlines()
+    abundance: Counter[str] = Counter()
+    for row in csv.DictReader(line for line in lines if not line.startswith("#")):
+        abundance.update(dict.fromkeys(row["reads"].split(), int(row["per_cell"])))
+    return {codon: n / max(abundance.values()) for codon, n in sorted(abundance.items())}
