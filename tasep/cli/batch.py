@@ -47,7 +47,7 @@ class Notebook:
 def execute(
     path: Path, parameters: dict[str, Any], out: Path, cores: int
 ) -> tuple[Path, str | None]:
-    """Run one notebook with its figures going to `out`. Returns its path and what failed, if any."""
+    """Run one notebook, with its figures going to `out`. Returns its path and any failure."""
     import papermill
     from nbclient.exceptions import CellTimeoutError, DeadKernelError
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 FORMAT = "v1"
-# Each column with its type. `settings` holds the format and a digest of all that shapes the results.
+# Each column with its type. `settings` holds the format and a digest of the inputs and options.
 COLUMNS: dict[str, Any] = {
     "record": int,
     "gene": str,

@@ -51,12 +51,18 @@ class Panel:
         x, y, error = self._record(label, x, y, error)
         self.ax.errorbar(x, y, error, label=label, **self._look("simulated"))
 
-    def profile(self, run: Any, label: str = "simulation") -> None:
+    def level(self, ends: Sequence[float], run: Any, label: str) -> None:
+        """One simulated current, as a level line between two values of x."""
+        x, y, error = self._record(label, ends, [run.current] * 2, [run.current_error] * 2)
+        self.ax.fill_between(x, y - error, y + error, color=style.PALE, linewidth=0)
+        self.ax.plot(x, y, label=label, color=style.GREY, linestyle=(0, (6, 3)), linewidth=1)
+
+    def profile(self, run: Any, label: str = "simulation", **look: Any) -> None:
         """A simulated density profile, in a band of one standard error."""
         x, y, error = self._record(
             label, range(1, len(run.density) + 1), run.density, run.density_error
         )
-        look = self._look("profile")
+        look = {**self._look("profile"), **look}
         self.ax.fill_between(x, y - error, y + error, color=look["color"], alpha=0.3, linewidth=0)
         self.ax.plot(x, y, label=label, **look)
 

@@ -29,13 +29,18 @@ def schematic(model: Lattice, C: Configuration) -> Chart:
 
 
 def configurations(model: Lattice, rows: Sequence[tuple[str, Configuration, str]]) -> Chart:
-    """Configurations one under another. Each row is (label before, configuration, label after)."""
+    """Configurations one under another. Each row is (label before, configuration, label after).
+
+    The sites where a row differs from the first are shaded.
+    """
     before, after = (0.6 + 0.27 * max(len(row[i]) for row in rows) for i in (0, 2))
     chart, ax = canvas(before + model.L + 1 + after, 1.35 * len(rows) + 0.3, scale=0.3)
     for i, (name, C, note) in enumerate(reversed(rows)):
         y = 0.8 + 1.35 * i
         ax.text(0.3, y, name, va="center", size=10)
         draw_row(ax, C, model.walls, before, y)
+        changed = before + 1 + np.flatnonzero(np.not_equal(C, rows[0][1]))
+        ax.bar(changed, 1, 0.96, y - 0.5, color=style.SKY, alpha=0.5, linewidth=0)
         ax.text(before + model.L + 1.1, y, note, va="center", size=10)
     return chart
 
@@ -43,15 +48,15 @@ def configurations(model: Lattice, rows: Sequence[tuple[str, Configuration, str]
 def mapping(cases: Sequence[tuple[str, "PartialExclusion", Sequence[Configuration]]]) -> Chart:
     """Blocked configurations beside their boxes. Each case is (title, process, configurations)."""
     heights = [0.8 * max(process.capacities, default=1) + 0.7 for _, process, _ in cases]
-    widths = [process.model.L + 1.5 * len(process.capacities) + 5.5 for _, process, _ in cases]
+    widths = [process.model.L + 1.5 * len(process.capacities) + 6.5 for _, process, _ in cases]
     top = 1.6 + max(height * len(case[2]) for height, case in zip(heights, cases, strict=True))
-    chart, ax = canvas(sum(widths), top, scale=0.22)
+    chart, ax = canvas(sum(widths) - 1.5, top + 0.3, scale=0.22)
     lefts = np.cumsum([0, *widths[:-1]])
     for (title, process, shown), height, x in zip(cases, heights, lefts, strict=True):
         model = process.model
         ax.text(x + 0.5, top - 0.8, title, va="center", size=10)
         for i, C in enumerate(shown, 1):
-            y = top - 1.3 - i * height
+            y = top - 1.2 - i * height
             draw_row(ax, C, model.walls, x + 0.2, y + 0.5)
             ax.text(x + model.L + 1.9, y + 0.5, "↦", ha="center", va="center", size=12)
             draw_boxes(ax, process.boxes(C), process.capacities, x + model.L + 3.7, y)
@@ -104,6 +109,8 @@ def _edge(ax: Axes, start: tuple, end: tuple, color: str, double: bool, bold: bo
     if double:
         neck = b - 0.3 * (b - a) / np.linalg.norm(b - a)
         for shade, width in (color, 3.4), ("white", 1.3):
-            ax.plot(*zip(a, neck, strict=True), color=shade, lw=width, solid_capstyle="butt")
+            ax.plot(
+                *zip(a, neck, strict=True), color=shade, lw=width, solid_capstyle="butt", snap=False
+            )
         a, head = neck, {**head, "mutation_scale": 15}
     ax.annotate("", tuple(b), tuple(a), arrowprops=head)

@@ -131,10 +131,8 @@ def _merge(block: NDArray, merged: NDArray, loss: NDArray) -> None:
     for b in range(rows):
         for a in range(width):
             i, j = merged[rows - width + a], merged[b]
-            if b < rows - width:  # stands for its mirror image too
-                copies = 1 + (i == j)
-            else:
-                copies = int(i >= j)
+            # An entry with b on a lower level than a stands for its mirror image too.
+            copies = 1 + (i == j) if b < rows - width else int(i >= j)
             loss[max(i, j) * (max(i, j) + 1) // 2 + min(i, j)] += copies * block[b, a]
 
 

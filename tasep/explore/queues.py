@@ -60,7 +60,7 @@ def two_kinds(r1: float = 0.1, r2: float = 0.3) -> Explorer:
         both, alone = quick(lattice(r1, r2), density=True), quick(lattice(r1, 1.0))
         current.simulated(RATES, curve(r2), "both kinds")
         current.simulated(RATES, curve(1.0), "type 1 alone")
-        current.approximate([0, 1.05], [curve(r2)[-1].current] * 2, "type 2 alone")
+        current.level([0, 1.05], curve(r2)[-1], "type 2 alone")
         current.ax.plot(r1, both.current, **DOT)
         text = f"both kinds: {current_text(both)}      type 1 alone: {current_text(alone)}"
         current.ax.text(0, 0.315, text, size=10.5)

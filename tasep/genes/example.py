@@ -1,4 +1,4 @@
-"""The bundled example: the lac operon of E. coli, and its codon rates. docs/genes.md has credits."""
+"""The bundled example: E. coli's lac operon and codon rates. docs/genes.md has the credits."""
 
 import csv
 from collections import Counter

@@ -26,8 +26,8 @@ MOST_ROWS = 1000  # of a generator written out in full
 class PartialExclusion:
     """Boxes that trade particles over the slow bonds of `model`, with time in units of 1/r.
 
-    A box is the stretch between two slow bonds; on a ring, the first ends at the first. `capacities`
-    are the boxes' sizes, and `rates` the slow bonds' multiples of r.
+    A box is the stretch between two slow bonds; on a ring, box j ends at slow bond j.
+    `capacities` are the boxes' sizes, and `rates` the slow bonds' multiples of r.
     """
 
     def __init__(

@@ -9,7 +9,7 @@ GROUPS = 8  # of replicas, at most
 
 
 class Batches:
-    """Sums over stretches of `laps` laps, by group of replicas. Neighbours merge as they pile up."""
+    """Sums over stretches of `laps` laps, by group of replicas. They merge as they pile up."""
 
     def __init__(self, replicas: int, laps: int) -> None:
         self.laps, self._groups = laps, min(replicas, GROUPS)

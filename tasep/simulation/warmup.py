@@ -15,7 +15,7 @@ SHARE = 0.3  # of the budget
 def coalesce(
     track: Track, seed: np.random.SeedSequence, budget: Budget
 ) -> tuple[int, Vector] | None:
-    """The laps it takes to forget the start, and the times then; None if the budget is too small."""
+    """The laps it takes to forget the start, and the times then; None if out of budget."""
     copies = [Replicas(track, 1, seed) for _ in _jams(track)]
     for copy, bond in zip(copies, _jams(track), strict=True):
         times = np.full(len(track.waits), -np.inf)
