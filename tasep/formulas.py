@@ -18,6 +18,7 @@ __all__ = [
     "our_slow_entry",
     "our_two_slow_sites",
     "our_unequal_rates",
+    "slow_bond_simulations",
     "slow_bond_table",
     "slow_entry",
     "slow_site",
@@ -86,14 +87,25 @@ def our_unequal_rates(d: Any, x: Any) -> list[Expr]:
     return [d / (d + 1) if x == 1 else 1 - (x - 1) / (x ** (d + 1) - 1)]
 
 
+def slow_bond_simulations() -> list[tuple[int, float, float, float]]:
+    """Stored long simulations of one slow site, as (L, r, current, error)."""
+    return [
+        (int(L), r, j, error) for L, r, j, error in _stored("slow_bond_simulation")[:, :4].tolist()
+    ]
+
+
 def slow_bond_table() -> list[tuple[float, float]]:
     """The stored terms of (6), each with an estimate of its rounding error.
 
     The file holds runs of `slow_bond_series` with different light cones. An error is the largest
     spread between them so far; the last term, which only one run reaches, gets ten times that.
     """
-    with files("tasep").joinpath("data/slow_bond.csv").open() as file:
-        runs = np.genfromtxt(file, delimiter=",", skip_header=1)[:, 1:]
+    runs = _stored("slow_bond")[:, 1:]
     errors = np.maximum.accumulate(np.nanmax(runs, axis=1) - np.nanmin(runs, axis=1))
     errors[-1] *= 10
     return list(zip(runs[:, -1].tolist(), errors.tolist(), strict=True))
+
+
+def _stored(name: str) -> np.ndarray:
+    with files("tasep").joinpath(f"data/{name}.csv").open() as file:
+        return np.genfromtxt(file, delimiter=",", skip_header=1)

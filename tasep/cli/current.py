@@ -59,7 +59,7 @@ def current(
         _write_density(density, rates, run)
     if plot:
         tasep.display.gene_profile(file.name, rates, run).save(plot)
-    result = {"sites": len(rates), "alpha": entry, "footprint": footprint}
+    result: dict[str, Any] = {"sites": len(rates), "alpha": entry, "footprint": footprint}
     measured = "current", "current_error", "converged", "hops", "seed"
     result |= {name: getattr(run, name) for name in measured} | {"units": "those of the rates"}
     if as_json:

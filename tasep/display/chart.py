@@ -35,7 +35,7 @@ class Panel:
         ax.spines[["top", "right"]].set_visible(False)
         ax.tick_params(labelsize=9)
 
-    def set(self, title: str = "", legend: str | None = "best", **properties: Any) -> None:
+    def set(self, title: str = "", legend: Any = "best", **properties: Any) -> None:
         """Set the title, the legend's place, and Axes properties such as xlabel or ylim."""
         self.ax.set(**properties)
         self.ax.set_title(title, loc="left", fontsize=10)
@@ -48,8 +48,11 @@ class Panel:
 
     def points(self, x: Iterable, y: Iterable, error: Iterable, label: str) -> None:
         """Any simulated values, with error bars."""
-        x, y, error = self._record(label, x, y, error)
-        self.ax.errorbar(x, y, error, label=label, **self._look("simulated"))
+        self.ax.errorbar(*self._record(label, x, y, error), label=label, **self._look("simulated"))
+
+    def cursor(self, x: float, run: Any) -> None:
+        """A large dot at the point that the sliders have chosen."""
+        self.ax.plot(x, run.current, marker="o", markersize=11, color=style.ORANGE, zorder=2)
 
     def level(self, ends: Sequence[float], run: Any, label: str) -> None:
         """One simulated current, as a level line between two values of x."""
@@ -81,13 +84,13 @@ class Panel:
     def heat(self, x: Sequence, y: Sequence, values: Any, label: str) -> None:
         """`values[i][j]` at `x[j]`, `y[i]`, as coloured cells with the numbers written in."""
         values = np.array(values, float)
-        image = self.ax.imshow(values, origin="lower", cmap="cividis", aspect="auto")
+        self.ax.imshow(values, origin="lower", cmap="cividis", aspect="auto")
         self.ax.set_xticks(range(len(x)), map(str, x))
         self.ax.set_yticks(range(len(y)), map(str, y))
         for i, row in enumerate(values):
             self._record(label, x, [y[i]] * len(x), values=row)
             for j, value in enumerate(row):
-                color = "white" if image.norm(value) < 0.55 else style.INK
+                color = "white" if value < values.min() + 0.55 * np.ptp(values) else style.INK
                 self.ax.text(j, i, f"{value:.3f}", ha="center", va="center", color=color, size=8)
 
     def mark(self, sites: Iterable[int], color: str = style.WALL) -> None:
@@ -105,8 +108,7 @@ class Panel:
         self._drawn.clear()
 
     def _line(self, role: str, x: Iterable, y: Iterable, label: str, look: dict) -> None:
-        x, y, _ = self._record(label, x, y)
-        self.ax.plot(x, y, label=label, **{**self._look(role), **look})
+        self.ax.plot(*self._record(label, x, y)[:2], label=label, **{**self._look(role), **look})
 
     def _look(self, role: str) -> dict[str, Any]:
         self._drawn[role] += 1

@@ -93,8 +93,8 @@ def backward_graph(
         for i, node in enumerate(layer):
             at[depth, node] = 0.3 + step * (i + (widest - len(layer) + 1) / 2), 1.15 + 2.3 * depth
             frame = {"boxstyle": "ellipse,pad=0.15", "facecolor": "white", "linewidth": 0.9}
-            look = {"size": size, "bbox": frame if node[0] in method.B else None}
-            ax.text(*at[depth, node], method.text(node[0]), ha="center", va="center", **look)
+            text, box = method.text(node[0]), frame if node[0] in method.B else None
+            ax.text(*at[depth, node], text, ha="center", va="center", size=size, bbox=box)
     for depth, before, node in edges:
         chosen = tuple(path[depth - 1 : depth + 1]) == (node[0], before[0])
         color = style.BLUE if chosen else style.WALL if before[1] else style.GREY

@@ -123,4 +123,4 @@ class Dense:
         return [sum(g * x for g, x in zip(row, b[:-1], strict=False)) for row in rows]
 
     def _apply_inverse(self, b: Sequence[Number]) -> list[Number]:
-        return self._G.solve(fmpq_mat(len(b), 1, b), algorithm="dixon").entries()
+        return self._G.solve(fmpq_mat(len(b), 1, b)).entries()

@@ -169,12 +169,9 @@ def _sweep(
             for a in range(gain.shape[1]):
                 inflow[a] += gain[gain_rank[b], a]
         if loss_rank[b] >= 0:
-            for a in losing:
-                i, j = (
-                    max(loss_rank[start + a], loss_rank[b]),
-                    min(loss_rank[start + a], loss_rank[b]),
-                )
-                inflow[a] -= loss[i * (i + 1) // 2 + j]
+            for lost in losing:
+                pair = loss_rank[start + lost], loss_rank[b]
+                inflow[lost] -= loss[max(pair) * (max(pair) + 1) // 2 + min(pair)]
         if exit_rate[b] == 0 and a_rate[0] == 0:
             row[0] = 0
         else:

@@ -10,7 +10,6 @@ import sympy
 from tasep.display.lattice import draw_row
 from tasep.exact.series import expand
 from tasep.explore.frame import RATES, Explorer, blank, board, current_text, quick, slider
-from tasep.explore.queues import DOT
 from tasep.model import Lattice, Open
 from tasep.simulation.run import Run
 
@@ -67,7 +66,7 @@ def _compare(
         head.ax.text(SHOWN / 2, -2.2, _typeset(c), size=13, ha="center", va="center")
         current.simulated(RATES, curve(sizes[name]))
         current.series(x, series(x), f"series to order {order}")
-        current.ax.plot(r, run.current, **DOT)
+        current.cursor(r, run)
         limits = {"xlim": (0, 1.05), "ylim": (0, 0.32)}
         title = f"at r = {r:.2f}: series {series(r):.5f}"
         current.set(title, "upper left", xlabel="$r$", ylabel="current $j$", **limits)

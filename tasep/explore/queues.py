@@ -9,8 +9,6 @@ from tasep.model import Open
 from tasep.simulation import trajectory
 from tasep.simulation.run import Run
 
-DOT = {"marker": "o", "markersize": 11, "color": style.ORANGE, "zorder": 2}
-
 
 def slow_site(r: float = 0.3) -> Explorer:
     """One slow site: the queue forming, the density profile, and the place on j(r)."""
@@ -23,7 +21,7 @@ def slow_site(r: float = 0.3) -> Explorer:
     def draw(r: float) -> dict:
         model = Open(L, {L // 2: r})
         run, film = quick(model, density=True), trajectory(model, duration, SEED)
-        draw_row(lattice.ax, film.occupations[-1, 30:70], [20])
+        draw_row(lattice.ax, film.occupations[-1, 30:70].tolist(), [20])
         lattice.ax.text(0.5, 1.2, f"sites 31 to 70 at time {duration}", size=10)
         lattice.ax.text(40.5, 1.2, f"r = {r:.2f}:  j = {current_text(run)}", size=10, ha="right")
         extent = 0.5, L + 0.5, duration, 0
@@ -34,7 +32,7 @@ def slow_site(r: float = 0.3) -> Explorer:
         density.mark([L // 2])
         density.set("steady state", None, xlabel="site", ylabel="density", xlim=(0, L), ylim=(0, 1))
         current.simulated(RATES, curve)
-        current.ax.plot(r, run.current, **DOT)
+        current.cursor(r, run)
         limits = {"xlim": (0, 1.05), "ylim": (0, 0.28)}
         current.set("simulated current", None, xlabel="$r$", ylabel="$j$", **limits)
         return {"model": model, "run": run}
@@ -61,7 +59,7 @@ def two_kinds(r1: float = 0.1, r2: float = 0.3) -> Explorer:
         current.simulated(RATES, curve(r2), "both kinds")
         current.simulated(RATES, curve(1.0), "type 1 alone")
         current.level([0, 1.05], curve(r2)[-1], "type 2 alone")
-        current.ax.plot(r1, both.current, **DOT)
+        current.cursor(r1, both)
         text = f"both kinds: {current_text(both)}      type 1 alone: {current_text(alone)}"
         current.ax.text(0, 0.315, text, size=10.5)
         limits = {"xlim": (0, 1.05), "ylim": (0, 0.28)}

@@ -89,7 +89,7 @@ def excitations(particle: int = 3, hole: int = 8) -> Explorer:
             )
         limits = {"xlim": (0.5, L - N + 0.5), "ylim": (N + 0.5, L + 0.5)}
         title = "each configuration passed gives a factor $1/A_0$"
-        grid.set(title, xlabel="site of the particle", ylabel="site of the hole", **limits)
+        grid.set(title, None, xlabel="site of the particle", ylabel="site of the hole", **limits)
         return {"model": method.model, "configuration": C, "paths": found, "lambda": weight}
 
     return Explorer(chart, draw, **controls)

@@ -13,7 +13,9 @@ from tasep.genes.text import FileError, decode, read_bytes
 
 MOST_BYTES = 50_000_000
 
-_NUMBER = re.compile(r"[+-]?(\d+([.,' ]\d+)*[.,]?|[.,]\d+)([ed][+-]?\d+|[+-]\d{3})?", re.I | re.A)
+_NUMBER = re.compile(
+    r"[+-]?(\d+([' ]\d{3})*([.,]\d+)*[.,]?|[.,]\d+)([ed][+-]?\d+|[+-]\d{3})?", re.I | re.A
+)
 _COMMENT = re.compile(r"\s*\"?(#(?!N/A|DIV/0|VALUE|REF!|NUM!|NAME|#+$)|%|//|!)")
 _QUOTED = re.compile(r'"[^"]*"')
 
@@ -92,6 +94,8 @@ def _text(path: str | Path, data: bytes) -> list[Row]:
     for number, line in lines.items():
         here = delimiter if delimiter in line else " "
         text = " ".join(line.split()) if here == " " else line
+        if here == "\t":  # a typed file may part some numbers by spaces instead
+            text = re.sub(r"(?<=\d) +(?=\d)(?!\d{3}(?!\d))|(?<=\b[ACGTU]{3}) +(?=\d)", "\t", text)
         try:
             rows.append(
                 Row(number, next(csv.reader([text], delimiter=here, skipinitialspace=True)))

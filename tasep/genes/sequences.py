@@ -9,12 +9,13 @@ from dataclasses import dataclass, field
 from itertools import accumulate, pairwise
 from pathlib import Path
 
-from Bio.Data.CodonTable import standard_dna_table
+from Bio.Data.CodonTable import unambiguous_dna_by_name
 
 from tasep.genes.text import FileError, decode, read_bytes
 
-GENETIC_CODE: dict[str, str] = dict(standard_dna_table.forward_table)  # sense codon: amino acid
-STOPS = tuple(standard_dna_table.stop_codons)
+_TABLE = unambiguous_dna_by_name["Standard"]
+GENETIC_CODE: dict[str, str] = dict(_TABLE.forward_table)  # sense codon: amino acid
+STOPS = tuple(_TABLE.stop_codons)
 
 _SHARED = {codon: codon for codon in GENETIC_CODE}  # one string for all uses of a codon
 

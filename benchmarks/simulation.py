@@ -1,0 +1,99 @@
+"""Hops per CPU second through `simulate`, density included, against two baselines in the same run.
+
+Each speed is the best of three tries, and each ratio takes its baseline from just before.
+"""
+
+import subprocess
+import sys
+import time
+import warnings
+
+import numba
+import numpy as np
+from report import Row, cpu_seconds, report
+
+from tasep import Open, Ring, simulate
+from tasep.simulation import NotConverged, kernel
+
+warnings.simplefilter("ignore", NotConverged)
+HOPS = 500_000_000
+
+
+@numba.njit
+def random_sequential(p, attempts):
+    """The usual method, made fast: one inline xorshift draw picks the bond and accepts the hop."""
+    L, hops, x = len(p) - 1, 0, np.uint64(88172645463325252)
+    tau, limit = np.zeros(L + 2, np.uint8), (p / p.max() * (2**32 - 1)).astype(np.uint64)
+    for _ in range(attempts):
+        x ^= x << np.uint64(13)
+        x ^= x >> np.uint64(7)
+        x ^= x << np.uint64(17)
+        i = np.int64((x >> np.uint64(32)) * np.uint64(L + 1) >> np.uint64(32))
+        tau[0], tau[L + 1] = 1, 0
+        hop = tau[i] & (1 - tau[i + 1]) & (x & np.uint64(0xFFFFFFFF) <= limit[i])
+        tau[i] -= hop
+        tau[i + 1] += hop
+        hops += hop
+    return hops
+
+
+def exponentials():
+    rng, buffer = np.random.default_rng(1), np.empty(4096)
+    seconds = cpu_seconds(lambda: [rng.standard_exponential(out=buffer) for _ in range(10_000)], 3)
+    return 10_000 * len(buffer) / seconds
+
+
+def speed(model, hops=HOPS):
+    return hops / cpu_seconds(lambda: simulate(model, 1e-9, 1, max_hops=hops), 3)
+
+
+def vectorised(loop):
+    fresh = numba.njit(error_model="numpy")(loop.py_func)  # a cached function keeps no code
+    fresh.compile(loop.signatures[0])
+    return " x " in "".join(
+        x for x in fresh.inspect_llvm(fresh.signatures[0]).splitlines() if "store <" in x
+    )
+
+
+slow = Open(1000, {500: 0.3})
+simulate(slow, seed=1)
+p, made = slow.float_rates(), []
+random_sequential(p, 1)
+usual = cpu_seconds(lambda: made.append(random_sequential(p, 200_000_000)), 3)
+rows = [
+    Row("baseline: numpy exponentials", exponentials() / 1e6, "million/s"),
+    Row("baseline: random-sequential update", made[0] / usual / 1e6, "million hops/s"),
+    Row("open, L=1000, one slow site", speed(slow) / 1e6, "million hops/s"),
+]
+rows.append(Row("the same", rows[2].value / rows[1].value, "× random-sequential"))
+cases = [("the same", slow, 4), ("footprint 10", Open(1000, {500: 0.3}, footprint=10), 3)]
+cases += [(f"ring, L=1000, N={N}", Ring(1000, N, {500: 0.3}), 3) for N in (1, 10, 100, 500, 900)]
+for name, model, target in cases:
+    baseline = exponentials()
+    rows.append(Row(name, speed(model) / baseline, "× numpy", at_least=target))
+for L in 100, 10_000, 100_000:
+    cost = speed(slow) / speed(Open(L, {L // 2: 0.3}), 2 * HOPS)
+    rows.append(Row(f"cost of a hop at L={L:,}", cost, "× that at L=1000", at_most=1.5))
+for name, model, rtol in [
+    ("slow site, 1%", slow, 1e-2),
+    ("slow site, 0.1%", slow, 1e-3),
+    ("maximal current, 0.1%", Open(1000), 1e-3),
+    ("α=β=0.2, 0.1%", Open(1000, alpha=0.2, beta=0.2), 1e-3),
+]:
+    for density in True, False:
+        seconds = cpu_seconds(lambda m=model, x=rtol, d=density: simulate(m, x, 1, density=d))
+        rows.append(Row(f"L=1000, {name}, density={density}", seconds, "s"))
+
+start = time.perf_counter()
+subprocess.run(
+    [sys.executable, "-c", "import tasep; tasep.simulate(tasep.Open(1000, {500: 0.3}))"], check=True
+)
+rows.append(
+    Row("import and first result in a new process", time.perf_counter() - start, "s", at_most=2)
+)
+bits = np.zeros(kernel.STREAMS, np.uint64)
+kernel.draw_bits(np.zeros(4 * kernel.STREAMS, np.uint64), bits, 1)
+kernel.to_exponentials(bits.view(np.int32), np.zeros(2 * kernel.BLOCK, np.float32), 1)
+loops = sum(map(vectorised, [kernel.draw_bits, kernel.to_exponentials, kernel.advance]))
+rows.append(Row("kernel functions that compile to vector stores", loops, "of 3", at_least=3))
+report(rows)

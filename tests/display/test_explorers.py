@@ -1,0 +1,82 @@
+"""Every explorer, driven to every corner of its sliders' ranges."""
+
+import io
+from itertools import product
+
+import pytest
+import sympy
+from matplotlib.image import imread
+
+from tasep import Open, expand, explore, formulas
+
+r = sympy.Symbol("r")
+
+
+def corners(explorer):
+    """Set each combination of ends, check that a new picture of the same size comes, and yield."""
+    pictures, sliders = [], explorer.sliders
+    for values in product(*((s.min, s.max) for s in sliders.values())):
+        for slider, value in zip(sliders.values(), values, strict=True):
+            slider.value = value
+        pictures.append(explorer._repr_mimebundle_()["image/png"])
+        yield dict(zip(sliders, values, strict=True)), explorer.shown
+    assert len(set(pictures)) == len(pictures)
+    assert len({imread(io.BytesIO(picture)).shape for picture in pictures}) == 1
+
+
+def agrees(run, model):
+    value, error = expand(model, r, 3).evaluate(0.01)
+    return run.converged and abs(run.current - value) < 4 * run.current_error + error
+
+
+def test_slow_site():
+    for at, shown in corners(explore.slow_site()):
+        run = shown["run"]
+        if at["r"] == 1:
+            assert run.current == pytest.approx(102 / 402, abs=4 * run.current_error)
+        else:
+            assert agrees(run, Open(100, {50: r}))
+
+
+@pytest.mark.parametrize("name", ["slow_entry", "two_slow_sites", "bottleneck"])
+def test_series_explorers(name):
+    for at, shown in corners(getattr(explore, name)()):
+        rate, size, order = at.values()
+        c, in_the_paper = shown["coefficients"], getattr(formulas, name)(size)
+        assert c == expand(shown["model"], r, order).coefficients
+        assert c[: len(in_the_paper)] == in_the_paper[:order]
+        assert shown["series"] == pytest.approx(sum(float(x) * rate**k for k, x in enumerate(c, 1)))
+        assert shown["run"].converged and (rate == 1 or agrees(shown["run"], shown["model"]))
+
+
+def test_boxes():
+    for at, shown in corners(explore.boxes()):
+        assert shown["coefficients"] == expand(shown["model"], r, 1).coefficients
+        assert list(shown["weights"].values()) == [sympy.Rational(1, at["d"] + 1)] * (at["d"] + 1)
+
+
+def test_excitations():
+    for _, shown in corners(explore.excitations()):
+        f1 = expand(shown["model"], r).weights[shown["configuration"]][1]
+        assert shown["lambda"] == sum(path.weight for path in shown["paths"]) == f1
+
+
+def test_two_kinds():
+    for at, shown in corners(explore.two_kinds()):
+        run, alone = shown["run"], shown["alone"]
+        assert run.converged and run.current < alone.current + 4 * (
+            run.current_error + alone.current_error
+        )
+        if at["r1"] < 1:
+            assert agrees(alone, Open(200, {110: r, 115: r}))
+
+
+def test_a_still_picture_comes_with_the_widget():
+    bundle = explore.boxes()._repr_mimebundle_()
+    assert set(bundle) == {"application/vnd.jupyter.widget-view+json", "image/png", "text/plain"}
+
+
+@pytest.mark.parametrize("start", [{"d": 0}, {"d": 2.5}, {"r": 2}, {"r": "x"}, {"order": 9}])
+def test_a_start_off_the_slider_is_refused(start):
+    with pytest.raises(ValueError, match=f"{next(iter(start))} must be"):
+        explore.two_slow_sites(**start)

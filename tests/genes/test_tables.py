@@ -1,0 +1,178 @@
+"""Rates and codon tables, in the forms in which people save them."""
+
+import gzip
+
+import openpyxl
+import pytest
+
+from tasep import read_codon_rates, read_rates
+from tasep.genes import GENETIC_CODE, cells, ecoli_codon_rates
+
+RATES = [8.89, 5.7, 1.78, 12.0]
+TABLE = {codon: 1 + i / 4 for i, codon in enumerate(GENETIC_CODE)}
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(content, encoding="utf-8", name="file.txt"):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode(encoding))
+        return path
+
+    return save
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "8.89\r\n5.70\r\n1.78\r\n12",
+        "8.89\r5.70\r1.78\r12\r\x1a",
+        "8.89 5.7  1.78\t12",
+        "8.89,5.7,1.78,12\n",
+        "8,89;5,7;1,78;12",
+        "8,89 5,7 1,78 12",
+        "rate,8.89,5.7,1.78,12",
+        "site,1,2,3,4\nrate,8.89,5.7,1.78,12",
+        "ATG\tACT\tTTG\tACT\n8.89\t5.7\t1.78\t12",
+        "8,89\n5,7\n1,78\n12\n",
+        "Rates of gene 42, first try\n\nrate\n8,89\n5,7\n1,78\n12\n",
+        "1 8.89\n2 5.7\n3 1.78\n4 12",
+        "Table 1\n1 8.89\n2 5.7\n3 1.78\n4 12",
+        ",0\n0,8.89\n1,5.7\n2,1.78\n3,12",
+        "site,rate\n1,8.89\n2,5.7\n,\n3,1.78\n4,12\n,\n",
+        'sep=;\n"site";"rate (1/s)"\n"1";"8,89"\n"2";"5,7"\n"3";"1,78"\n"4";"12"',
+        'site,rate\n1,"8,89"\n2,"5,7"\n3,"1,78"\n4,12',
+        "ATG    8.89\nACT    5.7\nTTG 1.78\nACT\t12",
+        "pos\tcodon\trate\t\n1\taug\t8.89\t\n2\tacu\t5.7\t\n3\tuug\t1.78\t\n4\tacu\t12\t",
+        "# 4 sites\n8.89  # start\n\n5.7\n% note\n1.78\n12\n",
+        " 0.889D+01\n 5.7d0\n 1.78E+00\n 1.2+001",
+    ],
+)
+def test_forms_of_a_rate_file(saved, text):
+    assert read_rates(saved(text)) == RATES
+
+
+@pytest.mark.parametrize(
+    "encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252", "mac_roman"]
+)
+def test_encodings(saved, encoding):
+    assert read_rates(saved("Débit à 37 °C\n8.89\n5.7\n1.78\n12", encoding)) == RATES
+
+
+def test_gzip_and_xlsx(saved, tmp_path):
+    assert read_rates(saved(gzip.compress(b"8.89 5.7 1.78 12"))) == RATES
+    book = openpyxl.Workbook()
+    for row in [
+        ["My gene"],
+        [],
+        [None, "site", "rate"],
+        *([None, *x] for x in enumerate(RATES, 1)),
+    ]:
+        book.active.append(row)
+    book.save(tmp_path / "rates.xlsx")
+    assert read_rates(tmp_path / "rates.xlsx") == RATES
+    book.create_sheet("other").append([1, 2])
+    book.save(tmp_path / "rates.xlsx")
+    with pytest.raises(ValueError, match="sheets"):
+        read_rates(tmp_path / "rates.xlsx")
+
+
+def test_whole_numbers_are_not_taken_for_an_index(saved):
+    assert read_rates(saved("1\n2\n3\n")) == [1, 2, 3]
+    assert read_rates(saved("site,rate\n1,5\n2,7\n")) == [5, 7]
+
+
+def test_a_column_by_name_or_number_and_times(saved):
+    path = saved("site,wild,dwell time\n1,3,0.5\n2,7,0.25\n")
+    assert read_rates(path, "WILD") == read_rates(path, 2) == [3, 7]
+    assert read_rates(path, "dwell time", times=True) == [2, 4]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("", "no numbers"),
+        ("a,b\n3.5,4.5\n7.5,1.5", "line 1: .*several numeric columns: a, b"),
+        ("time (s)\n0.5\n0.2", "line 1: .*times=True"),
+        ("# dwell times\n0.5\n0.2", "line 1: .*times=True"),
+        ("1,5\n2,7\n3,4", "line 1: .*decimal comma"),
+        ("x\t1,234\ny\t2,500", "line 1: .*thousands"),
+        ("x\t1,5\ny\t2.5", "line 1: .*decimal"),
+        ("8.8x\n5.7\n1.7", "line 1: '8.8x' is not a number"),
+        ("NA\n5.7\n1.7", "line 1: 'NA' is not a number"),
+        ("8.8\n#N/A\n1.7", "line 2: '#N/A' is not a number"),
+        ("8.8\n5.7\n1.7\ntotal 16.2", "line 4"),
+        ("8.8\n5.7 2.2\n1.7", "line 2: .*more numbers"),
+        ("site,rate\n1,8.8\n2,\n3,1.7", "line 3: .*missing"),
+        ("site,rate\n1,8.8\n3,5.7\n4,1.7", "line 3: a site is missing"),
+        ("8.8\n0\n1.7", "line 2: 0 must be positive"),
+        ("8.8\n−1.5\n1.7", "line 2: -1.5 must be positive"),
+        ("8.8\n1e999\n", "line 2: .*finite"),
+        ("1.5 2.5 3.5\n4.5 5.5 6.5\n7.5", "several numeric columns"),
+        ("\x00\x01\x02binary", "not a text file"),
+        ("\n".join(f"{codon} 1.5" for codon in TABLE), "codon table"),
+    ],
+)
+def test_doubtful_rate_files_are_explained(saved, text, cause):
+    with pytest.raises(ValueError, match=cause):
+        read_rates(saved(text))
+
+
+def test_files_that_cannot_be_opened(saved, tmp_path, monkeypatch):
+    with pytest.raises(ValueError, match="Check the path"):
+        read_rates(tmp_path / "absent")
+    with pytest.raises(ValueError, match="cut short"):
+        read_rates(saved(gzip.compress(b"1\n" * 99)[:-9]))
+    monkeypatch.setattr(cells, "MOST_BYTES", 100)
+    with pytest.raises(ValueError, match="past the limit"):
+        read_rates(saved(gzip.compress(b"1\n" * 99)))
+
+
+def rows(form):
+    return "\n".join(form(codon, rate) for codon, rate in TABLE.items())
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        rows(lambda c, x: f"{c}\t{x}"),
+        "UAA 0\n" + rows(lambda c, x: f"{c.replace('T', 'u').lower()} {x}") + "\nTGA NA\nmean 8.5",
+        "Table 2\nAA,Codon,rate\n" + rows(lambda c, x: f"{GENETIC_CODE[c]},{c},{x}"),
+        "anticodon;codon;rate\n" + rows(lambda c, x: f"{c[::-1]};{c};{x}".replace(".", ",")),
+        rows(lambda c, x: f"{list(TABLE).index(c)} {x} {c}"),
+        ",".join(TABLE) + "\n" + ",".join(map(str, TABLE.values())),
+    ],
+    ids=range(6),
+)
+def test_forms_of_a_codon_table(saved, text):
+    assert read_codon_rates(saved(text)) == TABLE
+
+
+def test_codon_times(saved):
+    path = saved(rows(lambda c, x: f"{c} {x}"), name="codon_times.txt")
+    assert read_codon_rates(path, times=True) == {codon: 1 / x for codon, x in TABLE.items()}
+    with pytest.warns(UserWarning, match="If it holds times"):
+        read_codon_rates(path)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("1\n2\n", "no column of codons"),
+        (rows(lambda c, x: f"{c} {x}").replace("TTC", "TTX"), "TTC is missing.*line 2"),
+        (rows(lambda c, x: f"{c} {x}") + "\nUUU 9", "line 62: TTT comes again"),
+        (rows(lambda c, x: f"{c} {x} {c[::-1]}"), "several columns hold codons"),
+        ("codon tRNA tAI\n" + rows(lambda c, x: f"{c} {x} 0.5"), "line 1: .*tRNA, tAI"),
+        ("codon time\n" + rows(lambda c, x: f"{c} {x}"), "line 1: .*times=True"),
+    ],
+    ids=range(6),
+)
+def test_doubtful_codon_tables_are_explained(saved, text, cause):
+    with pytest.raises(ValueError, match=cause):
+        read_codon_rates(saved(text))
+
+
+def test_the_bundled_rates():
+    rates = ecoli_codon_rates()
+    assert set(rates) == set(GENETIC_CODE)
+    assert [rates[c] * 5136 for c in ("AGG", "ATG", "CTG")] == pytest.approx([420, 706, 5136])

@@ -1,0 +1,157 @@
+import math
+import signal
+import subprocess
+import sys
+import tracemalloc
+
+import numpy as np
+import pytest
+import sympy
+from scipy import stats
+
+from tasep import Open, Ring, simulate, solve, sweep, trajectory
+from tasep.paper import pure_open
+from tasep.simulation import NotConverged
+
+r = sympy.Symbol("r")
+SMALL = [
+    Open(1, alpha=0.3),
+    Open(7, {2: 0.3, 5: 0.3}, 0.8, 2.0),
+    Open(9, {4: 0.3}, footprint=3),
+    Ring(7, 2, {2: 0.3, 3: 2.0}),
+    Ring(7, 5, {2: 0.3, 3: 2.0}),
+]
+EXTREME = [
+    Open(6, {2: 1e-9, 4: 1e6}, 1e6),
+    Ring(7, 5, {1: 1e6, 5: 1e-9}),
+    Ring(7, 2, {1: 1e6, 5: 1e-9}),
+]
+
+
+@pytest.mark.parametrize(
+    ("model", "exact"),
+    [(model, solve) for model in SMALL + EXTREME]
+    + [(Open(40, alpha=x, beta=x), lambda m: pure_open(m.L, m.alpha, m.beta)) for x in (1.0, 0.2)],
+    ids=lambda x: repr(x) if isinstance(x, Open | Ring) else "",
+)
+def test_two_standard_errors_cover_the_exact_values(model, exact):
+    state, runs = exact(model), [simulate(model, 5e-3, seed) for seed in range(100)]
+    assert all(run.converged and run.current_error <= 5e-3 * run.current for run in runs)
+    z = np.array([(run.current - state.current) / run.current_error for run in runs])
+    density_z = np.array([(run.density - state.density) / run.density_error for run in runs])
+    least = stats.binom.ppf(1e-3, 100, 0.95) / 100
+    assert np.mean(abs(z) < 2) >= least and np.mean(abs(density_z) < 2) >= least
+    assert abs(z.mean()) < 4 / 10 and z.std() > 0.6  # no bias, and no padding of the errors
+
+
+@pytest.mark.parametrize("N", [1, 30, 100, 199])
+def test_the_pure_ring_at_any_filling(N):
+    run = simulate(Ring(200, N), 1e-3, seed=1, density=False)
+    assert run.current == pytest.approx(N * (200 - N) / (200 * 199), abs=4 * run.current_error)
+    assert run.density.size == 0
+
+
+def test_a_shock_wandering_round_a_ring_is_averaged_over():
+    run = simulate(Ring(200, 100, {100: 0.2, 200: 0.2}), seed=1)
+    difference = run.density[:100] - run.density[100:]  # zero by symmetry
+    assert np.all(abs(difference) < 4 * (run.density_error[:100] + run.density_error[100:]))
+
+
+@pytest.mark.parametrize("N", [0, 5])
+def test_an_empty_or_full_ring(N):
+    run = simulate(Ring(5, N))
+    assert (run.current, run.converged, run.density.tolist()) == (0, True, [N / 5] * 5)
+
+
+def test_a_drawn_seed_repeats_the_run():
+    first = simulate(SMALL[1])
+    again = simulate(SMALL[1], seed=first.seed)
+    assert (first.current, first.hops) == (again.current, again.hops)
+    assert simulate(SMALL[1], seed=first.seed + 1).current != first.current
+
+
+@pytest.mark.parametrize("budget", [{"max_hops": 1e6}, {"max_hops": 10}, {"max_seconds": 0.01}])
+@pytest.mark.parametrize("model", [Open(1000), Ring(1000, 500), Open(4)], ids=repr)
+def test_a_spent_budget_is_reported(model, budget):
+    with pytest.warns(NotConverged):
+        run = simulate(model, 1e-6, 1, **budget)
+    assert not run.converged and run.hops <= budget.get("max_hops", math.inf) + 1000
+
+
+def test_memory_does_not_grow_with_the_run():
+    def peak(rtol):
+        tracemalloc.start()
+        simulate(Open(300, {150: 0.3}), rtol, 1)
+        size = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return size
+
+    assert peak(1e-2) * 3 > peak(6e-4)  # a hundred times the hops; at most twice the batches
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+def test_a_long_run_shows_progress_and_stops_on_ctrl_c(monkeypatch):
+    monkeypatch.delenv("TQDM_DISABLE")
+    code = (
+        "import signal, tasep; signal.signal(signal.SIGINT, signal.default_int_handler);"
+        "tasep.simulate(tasep.Open(1000), 1e-9, max_seconds=100)"
+    )
+    with subprocess.Popen([sys.executable, "-c", code], stderr=subprocess.PIPE) as process:
+        assert b"hops" in process.stderr.read(200)
+        process.send_signal(signal.SIGINT)
+        assert b"KeyboardInterrupt" in process.communicate(timeout=30)[1]
+
+
+@pytest.mark.parametrize(
+    ("work", "cause"),
+    [
+        (lambda: simulate(Open(5, {2: r})), "symbol r is left"),
+        (lambda: simulate(Open(5), rtol=0), "rtol"),
+        (lambda: simulate(Open(5), rtol=math.nan), "rtol"),
+        (lambda: simulate(Open(5), seed=-1), "seed"),
+        (lambda: simulate(Open(5), max_hops="many"), "max_hops"),
+        (lambda: simulate(Open(5), rtol=1e-9), "past the limit.*rtol"),
+        (lambda: simulate(Open(500_000)), "past the limit"),
+        (lambda: simulate(Open(2_000_000), max_hops=1), "at most"),
+        (lambda: simulate("lattice"), "tasep.Open"),
+        (lambda: sweep(Open(5)), "list of models"),
+        (lambda: sweep([Open(5), Open(5, {2: r})]), "symbol r is left"),
+        (lambda: sweep([Open(5)], workers=0), "workers"),
+        (lambda: sweep([Open(5)], client="cluster"), "Client"),
+        (lambda: trajectory(Open(5), 1e12), "limited"),
+        (lambda: trajectory(Open(5), -1), "duration"),
+        (lambda: trajectory(Ring(3, 1), 1, start=[1, 1, 0]), "start"),
+    ],
+)
+def test_refusals_name_the_cause(work, cause):
+    with pytest.raises(ValueError, match=cause):
+        work()
+
+
+@pytest.mark.parametrize("model", SMALL, ids=repr)
+def test_a_trajectory_samples_the_steady_state(model):
+    film = trajectory(model, 200_000, seed=1, frames=40_000)
+    assert set(map(tuple, film.occupations.tolist())) <= set(model.configurations())
+    means = film.occupations.reshape(40, -1, model.L).mean(axis=1)
+    assert np.all(abs(means.mean(axis=0) - solve(model).density) < 4.5 * stats.sem(means))
+
+
+def test_a_trajectory_begins_at_its_start():
+    film = trajectory(Open(4), 5, seed=1, start=[1, 1, 0, 0])
+    assert film.occupations[0].tolist() == [1, 1, 0, 0] and film.times[[0, -1]].tolist() == [0, 5]
+
+
+def test_a_sweep_does_not_depend_on_its_workers():
+    alone, shared = sweep(SMALL, seed=1, workers=1), sweep(iter(SMALL), seed=1, workers=2)
+    assert alone.table().equals(shared.table()) and len(set(alone.table().seed)) == len(SMALL)
+    assert alone[2].current == simulate(SMALL[2], seed=alone[2].seed).current
+    assert sweep([]).table().empty
+
+
+def test_a_sweep_on_a_dask_cluster(cluster):
+    from distributed import get_task_stream
+
+    with cluster.get_client() as client, get_task_stream(client) as stream:
+        remote = sweep(SMALL, seed=1, client=client)
+    assert stream.data
+    assert remote.table().equals(sweep(SMALL, seed=1, workers=1).table())

@@ -1,0 +1,107 @@
+"""What holds for the project as a whole: its layers, its docs, its committed outputs."""
+
+import ast
+import csv
+import importlib
+import re
+import tomllib
+from functools import reduce
+from pathlib import Path
+
+import nbformat
+import pytest
+import yaml
+
+import tasep
+
+ROOT = Path(__file__).parents[1]
+NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+MAY_IMPORT = {
+    "model": set(),
+    "formulas": set(),
+    "exact": {"model", "progress"},
+    "simulation": {"model", "progress"},
+    "genes": set(),
+    "paper": {"model", "exact", "simulation"},
+    "display": {"model", "files", "paper"},
+    "explore": {"model", "exact", "simulation", "paper", "display"},
+}
+
+
+def each(paths):
+    return pytest.mark.parametrize("path", paths, ids=lambda path: path.name)
+
+
+@pytest.mark.parametrize("layer", MAY_IMPORT)
+def test_imports_point_one_way(layer):
+    files = [*ROOT.glob(f"tasep/{layer}/*.py"), *ROOT.glob(f"tasep/{layer}.py")]
+    nodes = [node for file in files for node in ast.walk(ast.parse(file.read_text("utf-8")))]
+    modules = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
+    modules |= {x.name for node in nodes if isinstance(node, ast.Import) for x in node.names}
+    ours = {[*name.split("."), "all"][1] for name in modules if name.split(".")[0] == "tasep"}
+    assert files and ours <= {layer, *MAY_IMPORT[layer]}
+
+
+@each([path for path in PAGES if "```python" in path.read_text("utf-8")])
+def test_examples_in_the_docs(path, tmp_path, monkeypatch):
+    """Each block runs, and a line `x  # → text` must give that text."""
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for block in re.findall(r"```python\n(.*?)```", path.read_text("utf-8"), re.DOTALL):
+        for statement in ast.parse(block).body:
+            _, _, shown = block.splitlines()[statement.end_lineno - 1].partition("# → ")
+            if shown:
+                assert str(eval(ast.unparse(statement), names)) == shown
+            else:
+                exec(ast.unparse(statement), names)
+
+
+@each(PAGES)
+def test_what_the_docs_name_exists(path):
+    text = path.read_text("utf-8")
+    for target in re.findall(r"\]\((?!http|#)([^)#]+)", text):
+        assert (path.parent / target).exists()
+    tests = "".join(file.read_text("utf-8") for file in (ROOT / "tests").rglob("test_*.py"))
+    for name in re.findall(r"`(test_\w+)`", text):
+        assert f"def {name}(" in tests
+    for module, name in re.findall(r"`(paper|formulas|display|explore)\.([\w.]+)", text):
+        reduce(getattr, name.split("."), getattr(tasep, module))
+
+
+@pytest.mark.parametrize(
+    "module", ["", ".paper", ".formulas", ".display", ".explore", ".genes", ".simulation"]
+)
+def test_every_export_is_documented(module):
+    package = importlib.import_module(f"tasep{module}")
+    docs = "".join(path.read_text("utf-8") for path in PAGES)
+    assert all(
+        getattr(package, name) and re.search(rf"\b{name}\b", docs) for name in package.__all__
+    )
+
+
+@each(NOTEBOOKS)
+def test_notebooks_are_committed_run_and_clean(path):
+    notebook = nbformat.read(path, 4)
+    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    # nbval would pass over a cell without a count.
+    assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
+    assert code[0].metadata.tags == ["parameters"] and "widgets" not in notebook.metadata
+    for cell in code:
+        assert "NBVAL" not in cell.source and set(cell.metadata.get("tags", [])) <= {"parameters"}
+        assert all(output.get("name") != "stderr" for output in cell.outputs)
+        if "explore." in cell.source:
+            assert set(cell.outputs[0].data) == {"image/png", "text/plain"}
+
+
+@pytest.mark.parametrize("name", ["fig5", "fig6", "fig7"])
+def test_committed_figures_are_precise(name):
+    rows = csv.DictReader((ROOT / "figures" / f"{name}.csv").read_text("utf-8").splitlines())
+    errors = [float(row["y_error"]) / float(row["y"]) for row in rows if row["y_error"]]
+    assert len(errors) > 10 and max(errors) <= 1e-3
+
+
+def test_the_conda_environment_agrees_with_pyproject():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    wanted = [f"python{project['requires-python']}", "pip", {"pip": ["-e ."]}]
+    assert yaml.safe_load((ROOT / "environment.yml").read_text("utf-8"))["dependencies"] == wanted
