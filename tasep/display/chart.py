@@ -182,5 +182,6 @@ class Chart:
 
 def _plain(label: str) -> str:
     """A label without its mathematical markup."""
-    text = re.sub(r"(?<!\\)\$|\\,", "", label)
-    return spreadsheet_text(re.sub(r"\\(?=[a-z$])", "", text))
+    parts = re.split(r"(?<!\\)\$", label)
+    parts[1::2] = (part.replace("\\", "") for part in parts[1::2])
+    return spreadsheet_text("".join(parts).replace(r"\$", "$"))

@@ -19,10 +19,11 @@ HUGE = 1e18  # counts stop here: all that matters is that they are far past any 
 # The most unknowns in one linear system: all configurations in `solve`, blocked ones in `expand`.
 UNKNOWNS = {"float": 2_200_000, "exact": 2_100}
 # The same with 1, 2, 3, ... symbols in the system; the last entry serves for any more.
-SYMBOLIC_UNKNOWNS = (130, 35, 20, 16, 16, 10)
+SYMBOLIC_UNKNOWNS = (260, 64, 35, 20, 20, 16)
 # The most steps in `expand`; see `_steps`.
-STEPS = {"float": 10_000_000, "exact": 10_000_000}
-SYMBOLIC_STEPS = (1_000_000, 100_000, 30_000, 10_000)
+STEPS = {"float": 10_000_000, "exact": 20_000_000}
+SYMBOLIC_STEPS = (1_000_000, 100_000, 40_000, 20_000)
+ORDER = 200
 SLOW_BOND_TERMS = 18
 
 
@@ -39,6 +40,7 @@ def check_solve(model: Lattice, field: Field, effort: float) -> None:
 
 def check_expand(window: Window, order: int, field: Field, what: str, effort: float) -> None:
     """Refuse a series with too many blocked configurations or too many steps."""
+    check(order, ORDER, effort, f"The order is {order}", "Lower the order")
     slow = sorted(window.slow)
     blocked = count_blocked(window.model, slow)
     remedy = "Use simulate"
@@ -105,14 +107,13 @@ def count_blocked(model: Lattice, slow: list[int]) -> float:
 def _steps(model: Lattice, slow: list[int], blocked: float, order: int, field: Field) -> float:
     """Configurations visited over all orders, weighted by the growing length of exact numbers."""
     total, steps = count_configurations(model), 0.0
-    power = {"float": 0, "exact": 2, "symbolic": 3}[field.kind]
+    least, power = (1, 0) if field.floats else (4, 2 + min(len(field.unknowns), 4))
     for k in range(order):
         reached = min(total, blocked * _excitations(model, slow, k))
         if reached == total or steps > HUGE:  # no later order reaches more
-            order = min(order, 10**9)
             weights = (order ** (power + 1) - k ** (power + 1)) / (power + 1)
-            return min(HUGE, steps + max(reached, 10) * max(weights, order - k))
-        steps += reached * max(1, k) ** power
+            return min(HUGE, steps + max(reached, 10) * max(weights, (order - k) * least))
+        steps += reached * max(least, k**power)
     return steps
 
 

@@ -190,12 +190,17 @@ def _occupation(recursion: Recursion, term: Term) -> list[Number]:
 
 def _remainder(terms: list[float], least_ratio: float) -> float:
     """The tail of a geometric series that continues `terms`; infinite if it does not shrink."""
-    sizes = [(k, abs(term)) for k, term in enumerate(terms) if term][-3:]
+    sizes = [(k, abs(term)) for k, term in enumerate(terms) if term][-4:]
     if not sizes:
         return 0.0
-    # Ratios over one and two steps, so that one small coefficient does not promise too much.
-    ratios = [(b / a) ** (1 / (j - i)) for i, a in sizes for j, b in sizes if j > i]
+    # One coefficient may be small by accident. So each of the last two terms is compared with the
+    # two before it, and the kinder comparison counts.
+    ratios = [
+        min((b / a) ** (1 / (j - i)) for i, a in sizes[max(0, n - 2) : n])
+        for n, (j, b) in enumerate(sizes)
+        if n >= max(1, len(sizes) - 2)
+    ]
     ratio = max([least_ratio, *ratios])
-    if ratio >= 1:
+    if ratio >= 1 or (ratio > 0.5 and ratios and sizes[-1][1] >= sizes[-2][1]):
         return math.inf
-    return max(size * ratio ** (len(terms) - k) for k, size in sizes) / (1 - ratio)
+    return max(size * ratio ** (len(terms) - k) for k, size in sizes[-2:]) / (1 - ratio)
