@@ -62,7 +62,7 @@ def execute(
                 progress_bar=False,
                 execution_timeout=CELL_SECONDS,
                 store_widget_state=False,
-                extra_arguments=["--IPKernelApp.log_level=ERROR"],
+                extra_arguments=["--IPKernelApp.log_level=CRITICAL"],
             )
     except papermill.PapermillExecutionError as error:
         code = "".join(f"\n    {line}" for line in error.source.splitlines())
