@@ -9,7 +9,7 @@ from matplotlib.collections import EllipseCollection
 
 from tasep.display import style
 from tasep.display.chart import Chart, literal
-from tasep.model import Lattice, Open, Rate, Ring
+from tasep.model import Lattice, Open, Rate, Ring, symbols_in
 
 MOST_CELLS = 44
 
@@ -125,7 +125,7 @@ def _sketch(model: Lattice, sites: list[int]) -> Chart:
 def _rates(model: Lattice) -> Chart:
     chart = Chart(width=style.WIDTH, height=1.9)
     rates = [model.rate(site) for site in range(1, model.L + 1)]
-    known = [np.nan if getattr(p, "free_symbols", None) else float(p) for p in rates]
+    known = [np.nan if symbols_in(p) else float(p) for p in rates]
     chart[0].exact(range(1, model.L + 1), known, "", drawstyle="steps-mid", linewidth=0.7)
     chart[0].mark(np.flatnonzero(np.isnan(known)) + 1)
     title = _title(model) + (f", α = {rate_label(model.alpha)}" if isinstance(model, Open) else "")

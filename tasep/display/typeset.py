@@ -32,7 +32,8 @@ def table(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> Typeset:
     """A table. Headings may hold $mathematics$; text in the cells is shown as typed."""
     rows = [[f"{x:.4g}" if isinstance(x, float) else x for x in row] for row in rows]
     plain = [" | ".join(map(str, row)) for row in [columns, *rows]]
-    cells = [columns, ["---"] * len(columns), *([_cell(x) for x in row] for row in rows)]
+    headings = [name.replace("|", "&#124;") for name in columns]
+    cells = [headings, ["---"] * len(columns), *([_cell(x) for x in row] for row in rows)]
     return Typeset("\n".join(plain), "\n".join(f"| {' | '.join(row)} |" for row in cells))
 
 

@@ -13,7 +13,15 @@ from tasep.exact.fields import Field, Number, has_floats
 from tasep.exact.lightcone import Window, light_cone
 from tasep.exact.recursion import Recursion, Term
 from tasep.exact.states import ones
-from tasep.model import Configuration, Lattice, Rate, Ring, as_integer, as_lattice, as_rate
+from tasep.model import (
+    Configuration,
+    Lattice,
+    Rate,
+    as_integer,
+    as_lattice,
+    as_rate,
+    symbols_in,
+)
 
 
 class Estimate(NamedTuple):
@@ -54,7 +62,7 @@ def slow_bonds(model: Lattice, r: sympy.Symbol) -> tuple[sympy.Symbol, dict[int,
         raise ValueError(f"The rates hold two different symbols named {r}: create it only once.")
     slow = {}
     for bond, p in model.bond_rates.items():
-        if not isinstance(p, float) and p.has(named[0]):
+        if named[0] in symbols_in(p):
             slow[bond] = sympy.cancel(p / named[0]) if p != named[0] else sympy.S.One
             if slow[bond].has(named[0]):
                 raise ValueError(
@@ -92,9 +100,7 @@ class Series:
         # Each end of an open lattice needs only the light cone of the other.
         upstream = light_cone(self._whole, self.order, left=False)
         downstream = light_cone(self._whole, self.order, right=False)
-        if isinstance(self.model, Ring) or upstream.model.L == self.model.L:
-            return self._density(self._whole, self._sized_up(self._whole, "density"))
-        if downstream.offset == 0:
+        if upstream.model.L == self.model.L or downstream.offset == 0:
             return self._density(self._whole, self._sized_up(self._whole, "density"))
         fields = self._sized_up(upstream, "density"), self._sized_up(downstream, "density")
         last = max(self._whole.slow)
@@ -142,14 +148,17 @@ class Series:
         return f"Series({self.current})"
 
     def _repr_latex_(self) -> str:
-        return f"$\\displaystyle j = {sympy.latex(self.current)}$"
+        # Term by term, since sympy would put symbolic coefficients out of order.
+        terms = [c * self._r**k for k, c in enumerate(self.coefficients, 1) if c]
+        text = " + ".join(map(sympy.latex, [*terms, self.current.getO()]))
+        return f"$\\displaystyle j = {text.replace('+ -', '-')}$"
 
     def _slowest_regular_rate(self) -> float:
         """The slowest other rate, in units of the slowest multiple of r."""
         model, slow = self.model, self._whole.slow
         rates = [p for bond, p in model.bond_rates.items() if bond not in slow]
         rates += [1] * (len(model.bond_rates) < len(model.bonds))
-        numbers = [float(p) for p in rates if not getattr(p, "free_symbols", None)]
+        numbers = [float(p) for p in rates if not symbols_in(p)]
         multiples = [float(m) for m in slow.values() if m.is_number]
         return min(numbers, default=math.inf) / min(multiples, default=1)
 

@@ -40,7 +40,7 @@ def boxes(d: int = 3) -> Explorer:
             if 0 not in dict(process.hops((n,))):
                 ax.text(19.3 + d, y, "full: no entry", va="center", size=10, color=style.WALL)
         moral = f"A particle can enter {d} of the {d + 1} equally likely fillings"
-        ax.text(0.7, -14.2, f"{moral}, so $c_1$ = {process.current}.", size=12)
+        ax.text(0.7, -1.45 * d - 2.4, f"{moral}, so $c_1$ = {process.current}.", size=12)
         weights = {C: f[0] for C, f in series.weights.items()}
         return {"model": model, "weights": weights, "coefficients": [process.current]}
 

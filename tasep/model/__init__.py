@@ -1,7 +1,8 @@
 """The lattices and their rates. Imports nothing else of ours."""
 
-from tasep.model.lattice import Configuration, Lattice, Open, Ring, as_lattice
-from tasep.model.values import Rate, as_integer, as_rate
+from tasep.model.boundaries import Open, Ring
+from tasep.model.lattice import Configuration, Lattice, as_lattice
+from tasep.model.values import Rate, as_integer, as_rate, symbols_in
 
 __all__ = [
     "Configuration",
@@ -12,4 +13,5 @@ __all__ = [
     "as_integer",
     "as_lattice",
     "as_rate",
+    "symbols_in",
 ]

@@ -1,4 +1,7 @@
-"""Turn what a user types into checked rates and whole numbers."""
+"""Turn what a user types into checked rates and whole numbers.
+
+sympy is imported only when needed: it would be a third of the time to a first simulation.
+"""
 
 import math
 import numbers
@@ -6,9 +9,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-import sympy
-
-# A float, or a sympy expression when the rate is exact or symbolic.
+# A float, an exact number or a sympy expression.
 Rate: TypeAlias = Any
 
 
@@ -20,11 +21,13 @@ def as_integer(value: object, name: str, least: int) -> int:
 
 
 def as_rate(value: object, name: str) -> Rate:
-    """`value` as a positive rate. Floats stay floats; anything else stays exact."""
+    """`value` as a positive rate: a float, a Fraction, or an expression that is neither."""
     rate = _convert(value, name)
-    if isinstance(rate, float):
-        finite, positive = math.isfinite(rate), rate > 0
+    if isinstance(rate, float | Fraction):
+        finite, positive = -math.inf < rate < math.inf, rate > 0
     else:
+        import sympy
+
         finite = not rate.has(sympy.nan, sympy.oo, -sympy.oo, sympy.zoo)
         # Symbols stand for positive numbers, so -r is refused and 1 - r is not.
         positive = sympy.posify(rate)[0].is_positive is not False
@@ -40,23 +43,39 @@ def as_rate(value: object, name: str) -> Rate:
     return rate
 
 
+def for_algebra(rate: Rate) -> Rate:
+    """A rate as users and the exact solvers see it: a float or a sympy expression."""
+    if not isinstance(rate, Fraction):
+        return rate
+    import sympy
+
+    return sympy.Rational(rate)
+
+
+def symbols_in(rate: Rate) -> set[Any]:
+    """The symbols in a rate."""
+    return getattr(rate, "free_symbols", set())
+
+
 def _convert(value: object, name: str) -> Rate:
-    if isinstance(value, float | sympy.Float):
+    if isinstance(value, float):
         return float(value)
-    if isinstance(value, sympy.Expr):
-        return float(value) if value.is_Number and not value.is_Rational else value
     if isinstance(value, str | Decimal):
         return _parse(str(value), name)
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
-        return sympy.Rational(int(value.numerator), int(value.denominator))
+        return Fraction(int(value.numerator), int(value.denominator))
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
         return float(value)
+    import sympy
+
+    if isinstance(value, sympy.Expr):
+        return float(value) if value.is_Number else value
     raise ValueError(f"{name} must be a positive number or a sympy expression, not {value!r}.")
 
 
-def _parse(text: str, name: str) -> Rate:
+def _parse(text: str, name: str) -> Fraction:
     try:
-        return sympy.Rational(Fraction(text))
+        return Fraction(text)
     except (ValueError, ZeroDivisionError):
         raise ValueError(
             f"{name} is {text!r}, which is not a finite number: write it like '3/10' or '0.3', "

@@ -45,10 +45,13 @@ class Method:
         self.slow: dict[Configuration, Weights] = {C: {} for C in self.regular}
         self._regular_into: dict[Configuration, Weights] = defaultdict(dict)
         self._slow_into: dict[Configuration, Weights] = defaultdict(dict)
+        rates = {
+            bond: sympy.nsimplify(self._slow_bonds.get(bond, model.rate(bond)), rational=True)
+            for bond in model.bonds
+        }
         for C in self.regular:
             for bond, after in model.hops(C):
-                # Exact, since the equations on B are singular and rounding would hide that.
-                W = sympy.nsimplify(self._slow_bonds.get(bond, model.rate(bond)), rational=True)
+                W = rates[bond]
                 if bond in self._slow_bonds:
                     self.slow[C][after] = self._slow_into[after][C] = W
                 else:
@@ -56,6 +59,8 @@ class Method:
         self.B = [C for C in self.regular if not self.regular[C]]
         self._f: list[Weights] = []
         self._lambdas: dict[Configuration, Weights] = {}
+        self._A0 = {C: sympy.Add(*hops.values()) for C, hops in self.regular.items()}
+        self._A_gamma = {C: sympy.Add(*hops.values()) for C, hops in self.slow.items()}
 
     def text(self, C: Configuration | str) -> str:
         """`C` written like ○●●|○○|, with a wall on each slow bond."""
@@ -72,11 +77,11 @@ class Method:
 
     def A0(self, C: Configuration | str) -> Expr:
         """The total rate of the regular hops out of C."""
-        return sympy.Add(*self.regular[self.configuration(C)].values())
+        return self._A0[self.configuration(C)]
 
     def A_gamma(self, C: Configuration | str) -> Expr:
         """(16): the number of slow hops out of C. A hop at 2 gamma counts twice."""
-        return sympy.Add(*self.slow[self.configuration(C)].values())
+        return self._A_gamma[self.configuration(C)]
 
     def paths(self, C: Configuration | str, end: Configuration | str) -> Iterator[Path]:
         """The backward paths from C, not blocked, to `end`, with their weights in (31)."""
@@ -97,7 +102,7 @@ class Method:
         """(17), for C and `end` in B, with the rate W of the regular hop restored."""
         C, end = self.configuration(C), self.configuration(end)
         through = (W * self.lambda_(before, end) for before, W in self._regular_into[C].items())
-        return sympy.cancel(sympy.Add(self._slow_into[C].get(end, 0), *through))
+        return _tidy(sympy.Add(self._slow_into[C].get(end, 0), *through))
 
     def S(self, k: int, C: Configuration | str) -> set[Configuration]:
         """S_k(C): where backward paths from C end, if f_k can be non-zero there."""
@@ -121,21 +126,21 @@ class Method:
         f = self._f[k] if k < len(self._f) else self.f(k)
         ends = self._ends(self.configuration(C))
         gain = sympy.Add(*(ends[D] * f[D] for D in self.S(k, C) if self.regular[D]))
-        return sympy.cancel(gain - sympy.Add(*(self.A_gamma(D) * f[D] for D in self.V(k, C))))
+        return _tidy(gain - sympy.Add(*(self.A_gamma(D) * f[D] for D in self.V(k, C))))
 
     def printed_37(self, k: int, C: Configuration | str) -> Expr:
         """f_k(C) by (37) as printed, which takes the loss term at C alone. See docs/errata.md."""
         C, f = self.configuration(C), self.f(k - 1)
         gain = sympy.Add(*(weight * f[end] for end, weight in self._lambda(C).items()))
-        return sympy.cancel(gain - self.A_gamma(C) / self.A0(C) * f[C])
+        return _tidy(gain - self.A_gamma(C) / self.A0(C) * f[C])
 
     def _moving(self, k: int, C: Configuration) -> Expr:
         """(12), (14) and (37), with each loss carried along the regular paths to C."""
         if k == 0:
             return sympy.S.Zero
-        losses = (w * self.A_gamma(D) * self._f[k - 1][D] for D, w in self._carried(C).items())
+        losses = (w * self._A_gamma[D] * self._f[k - 1][D] for D, w in self._carried(C).items())
         gains = (w * self._f[k - 1][end] for end, w in self._lambda(C).items())
-        return sympy.cancel(sympy.Add(*gains) - sympy.Add(*losses))
+        return _tidy(sympy.Add(*gains) - sympy.Add(*losses))
 
     def _blocked(self, k: int) -> Weights:
         """Solve (21), (35) or (39), with the normalisation in place of the last equation."""
@@ -166,7 +171,7 @@ class Method:
         while front:  # all regular paths between two configurations are equally long
             behind: Weights = defaultdict(int)
             for D, weight in front.items():
-                carried[D] = weight / sum(self.regular[D].values())
+                carried[D] = weight / self._A0[D]
                 for before, W in self._regular_into[D].items():
                     behind[before] += carried[D] * W
             front = behind
@@ -195,3 +200,7 @@ class Method:
                 seen |= front
                 front = {after for C in front for after in self.regular[C]}
         return seen
+
+
+def _tidy(x: Expr) -> Expr:
+    return x if x.is_Rational else sympy.cancel(x)

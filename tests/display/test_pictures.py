@@ -38,7 +38,9 @@ def test_publishing_writes_the_plotted_numbers(tmp_path):
 
 
 def test_text_in_a_table_stays_text():
-    shown = display.table(["name"], [["<b>a|b</b> *c* $d$"]])._repr_markdown_().splitlines()[-1]
+    table = display.table(["●|○"], [["<b>a|b</b> *c* $d$"]])
+    heading, _, shown = table._repr_markdown_().splitlines()
+    assert heading.count("|") == 2
     assert not any(markup in shown for markup in ("<b>", "a|b", "*", "$"))
 
 

@@ -1,0 +1,140 @@
+"""The open lattice and the ring, and the hops they allow."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from itertools import combinations
+from numbers import Integral
+from typing import Any, Self
+
+from tasep.model.lattice import Configuration, Lattice, rate_name
+from tasep.model.values import Rate, as_integer, as_rate
+
+
+class Open(Lattice):
+    """`L` sites between two reservoirs. Sites not named in `rates` have rate 1.
+
+    Particles enter at rate `alpha` and leave site L at rate `beta` (default 1), which may also
+    be given as the rate of site L. With `footprint` ℓ, a particle at site i hops if no other
+    stands on sites i+1 ... i+ℓ, and one enters if none stands on sites 1 ... ℓ.
+    """
+
+    def __init__(
+        self,
+        L: int,
+        rates: Mapping[int, Any] | None = None,
+        alpha: Any = 1,
+        beta: Any = None,
+        footprint: int = 1,
+    ) -> None:
+        L = as_integer(L, "L", 1)
+        p = _site_rates(L, rates)
+        p[0] = as_rate(alpha, "alpha")
+        if beta is not None:
+            beta = as_rate(beta, "beta")
+            if p.setdefault(L, beta) != beta:
+                raise ValueError(
+                    f"The rate of the last site is beta, but site {L} has {p[L]} and beta is "
+                    f"{beta}: give only one of them."
+                )
+        self._set(L, as_integer(footprint, "footprint", 1), p)
+
+    @classmethod
+    def from_rates(cls, rates: Iterable[Any], alpha: Any = 1, footprint: int = 1) -> Self:
+        """A lattice with one site for each of `rates`. The last rate is beta."""
+        if isinstance(rates, str | bytes | Mapping) or not isinstance(rates, Iterable):
+            raise ValueError(
+                f"from_rates takes a list with one rate for each site, not a "
+                f"{type(rates).__name__}. For a file, use from_rates(read_rates(path))."
+            )
+        by_site = dict(enumerate(rates, start=1))
+        if not by_site:
+            raise ValueError("The list of rates is empty: give one rate for each site.")
+        return cls(len(by_site), by_site, alpha, footprint=footprint)
+
+    @property
+    def alpha(self) -> Rate:
+        """The entry rate."""
+        return self.rate(0)
+
+    @property
+    def beta(self) -> Rate:
+        """The exit rate."""
+        return self.rate(self.L)
+
+    @property
+    def bonds(self) -> range:
+        return range(self.L + 1)
+
+    def configurations(self) -> Iterator[Configuration]:
+        spare = self.footprint - 1
+        for N in range((self.L + spare) // self.footprint + 1):
+            for chosen in combinations(range(self.L - (N - 1) * spare), N):
+                yield _occupations(self.L, {i + n * spare for n, i in enumerate(chosen)})
+
+    def hops(self, C: Configuration) -> Iterator[tuple[int, Configuration]]:
+        padded = (1, *C)  # the left reservoir always has a particle ready
+        for bond in self.bonds:
+            if padded[bond] and not any(C[bond : bond + self.footprint]):
+                yield bond, (*padded[:bond], 0, 1, *padded[bond + 2 :])[1 : self.L + 1]
+
+    def __repr__(self) -> str:
+        footprint = f", footprint={self.footprint}" if self.footprint > 1 else ""
+        rates = self._site_rates_text(range(1, self.L))
+        return f"Open(L={self.L}, rates={rates}, alpha={self.alpha}, beta={self.beta}{footprint})"
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Ring(Lattice):
+    """`N` particles on a ring of `L` sites. Sites not named in `rates` have rate 1."""
+
+    N: int
+
+    def __init__(self, L: int, N: int, rates: Mapping[int, Any] | None = None) -> None:
+        L, N = as_integer(L, "L", 1), as_integer(N, "N", 0)
+        if N > L:
+            raise ValueError(f"N={N} particles do not fit on L={L} sites: choose N <= L.")
+        vars(self)["N"] = N
+        self._set(L, 1, _site_rates(L, rates))
+
+    def __hash__(self) -> int:
+        return hash((super().__hash__(), self.N))
+
+    @property
+    def bonds(self) -> range:
+        return range(1, self.L + 1)
+
+    def configurations(self) -> Iterator[Configuration]:
+        for chosen in combinations(range(self.L), self.N):
+            yield _occupations(self.L, set(chosen))
+
+    def hops(self, C: Configuration) -> Iterator[tuple[int, Configuration]]:
+        for bond in self.bonds:
+            here, ahead = bond - 1, bond % self.L
+            if C[here] and not C[ahead]:
+                after = list(C)
+                after[here], after[ahead] = 0, 1
+                yield bond, tuple(after)
+
+    def __repr__(self) -> str:
+        return f"Ring(L={self.L}, N={self.N}, rates={self._site_rates_text(self.bonds)})"
+
+
+def _site_rates(L: int, rates: Mapping[int, Any] | None) -> dict[int, Rate]:
+    if rates is None:
+        return {}
+    if not isinstance(rates, Mapping):
+        raise ValueError(
+            "rates must be a dict from site to rate, such as {3: 0.1}. "
+            "For a list with one rate for each site, use Open.from_rates."
+        )
+    p = {}
+    for site, rate in rates.items():
+        whole = isinstance(site, Integral) and not isinstance(site, bool)
+        if not (whole and 1 <= int(site) <= L):
+            raise ValueError(f"Site {site!r} is off the lattice: sites count from 1 to L={L}.")
+        p[int(site)] = as_rate(rate, rate_name(site))
+    return p
+
+
+def _occupations(L: int, occupied: set[int]) -> Configuration:
+    return tuple(int(i in occupied) for i in range(L))
