@@ -29,7 +29,9 @@ SLOW_BOND_TERMS = 18
 
 def check_solve(model: Lattice, field: Field, effort: float) -> None:
     """Refuse a master equation that is too large."""
-    size = count_configurations(model) * max(1, model.L / 256)  # long ones take more memory
+    size = count_configurations(model)
+    if field.floats:  # where memory is the limit, and long configurations take more
+        size *= max(1, model.L / 256)
     remedy = "Use expand for a series in a small rate, or simulate"
     if size <= UNKNOWNS["float"]:
         remedy = "Give every rate a number and pass floats=True"

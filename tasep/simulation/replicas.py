@@ -29,7 +29,10 @@ class Track:
     def of(cls, model: Lattice) -> Self:
         """The track of a model whose rates are all numbers."""
         N = model.N if isinstance(model, Ring) else None
-        return cls(1 / model.float_rates(), N, min(model.footprint, model.L))
+        rates = model.float_rates()
+        if not 1e-50 <= rates.min() <= rates.max() <= 1e50:
+            raise ValueError("simulate needs rates from 1e-50 to 1e50: rescale, or use expand.")
+        return cls(1 / rates, N, min(model.footprint, model.L))
 
     @property
     def L(self) -> int:

@@ -106,6 +106,7 @@ def test_a_long_run_shows_progress_and_stops_on_ctrl_c(monkeypatch):
     ("work", "cause"),
     [
         (lambda: simulate(Open(5, {2: r})), "symbol r is left"),
+        (lambda: simulate(Open(5, {2: "1e-400"})), "rates from"),
         (lambda: simulate(Open(5), rtol=0), "rtol"),
         (lambda: simulate(Open(5), rtol=math.nan), "rtol"),
         (lambda: simulate(Open(5), seed=-1), "seed"),
