@@ -103,7 +103,8 @@ class PartialExclusion:
     def current(self) -> Any:
         """The steady current, which is c_1 of the lattice."""
         ready = (P for state, P in self.steady_state.items() if 0 in dict(self.hops(state)))
-        return self.rates[0] * sum(ready)
+        current = self.rates[0] * sum(ready)
+        return float(current) if self._field.floats else sympy.factor(current)
 
     def simulate(self, rtol: float = 1e-2, seed: int | None = None, **budget: float) -> "Run":
         """c_1 by simulation, for any number of states. Takes the budgets of `tasep.simulate`."""

@@ -60,6 +60,7 @@ def test_partial_exclusion_is_the_zeroth_order(model):
     assert boxes.steady_state == {boxes.boxes(C): f for C, (f,) in series.weights.items()}
     assert (boxes.generator * sympy.Matrix(list(boxes.steady_state.values()))).is_zero_matrix
     assert [boxes.current] == series.coefficients
+    assert type(paper.PartialExclusion(model, r, floats=True).current) is float
     run = boxes.simulate(3e-3, seed=1)
     assert run.current == pytest.approx(float(boxes.current), abs=4 * run.current_error)
 
