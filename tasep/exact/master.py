@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from tasep.exact import limits
+from tasep.exact import counting, limits
 from tasep.exact.chain import Chain, solver
 from tasep.exact.fields import Field, Number, has_floats
 from tasep.exact.states import Moves, ones
@@ -42,7 +42,7 @@ def _explore(model: Lattice) -> tuple[dict[bytes, int], array, array, array, arr
     index = {found[0].to_bytes(size, "little"): 0}
     levels, sources, targets, bonds = array("q", [0]), array("i"), array("i"), array("i")
     cut = model.L // 2 + 1 if model.L > 1 else 1
-    with progress_bar("listing", limits.count_configurations(model), " states") as bar:
+    with progress_bar("listing", counting.count_configurations(model), " states") as bar:
         for i, C in enumerate(found):
             for bond in ones(moves.allowed(C)):
                 after = C ^ flips[bond]

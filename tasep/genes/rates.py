@@ -25,7 +25,12 @@ def read_rates(
     if not data:
         raise FileError(path, None, "it holds no numbers. Give one rate for each site.")
     usual = Counter(map(_shape, reversed(data))).most_common(1)[0][0]
-    first = next(row for row in rows if not row.comment and _is_data(row, usual))
+    first = next((row for row in rows if not row.comment and _is_data(row, usual)), data[0])
+    if usual == "9" and len(first.cells) > 1 and first.cells[0].isdecimal():
+        problem = (
+            "this could be a title, or a rate with a remark. Put # before the title or remark."
+        )
+        raise FileError(path, first.line, problem)
     body = [row for row in rows[rows.index(first) :] if not row.comment]
     for row in body:
         if _shape(row).count("9") > usual.count("9"):
@@ -90,11 +95,13 @@ def _is_data(row: Row, usual: str) -> bool:
     shape = _shape(row)
     if shape == "-9" and row.cells[1] == "0":  # the header that pandas writes
         return False
-    if any(kind in "9c" and shape[i : i + 1] == kind for i, kind in enumerate(usual[:1])):
+    if shape.startswith(usual):
+        return usual[0] != "t" or shape == usual
+    if usual[0] in "9c" and shape[0] == usual[0]:
         return len(shape) <= len(usual) or "t" not in shape
     needed = [(kind, row.cell(i)) for i, kind in enumerate(usual) if kind in "9c"]
     faulty = all(_codon(x) if kind == "c" else _BAD_VALUE.fullmatch(x) for kind, x in needed)
-    return (faulty and len(shape) <= len(usual) + 1) or shape == usual or set(shape) <= set("9-")
+    return (faulty and len(shape) <= len(usual) + 1) or set(shape) <= set("9-")
 
 
 def _upright(rows: list[Row], column: str | int | None) -> list[Row]:

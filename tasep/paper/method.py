@@ -8,7 +8,7 @@ import sympy
 from sympy import Expr
 from sympy.polys.matrices import DomainMatrix
 
-from tasep.exact import limits
+from tasep.exact import counting, limits
 from tasep.exact.series import slow_bonds
 from tasep.model import Configuration, Lattice, as_integer, as_lattice
 
@@ -36,8 +36,8 @@ class Method:
     def __init__(self, model: Lattice, gamma: sympy.Symbol, *, effort: float = 1) -> None:
         self.model, self._slow_bonds = model, slow_bonds(as_lattice(model), gamma)[1]
         for count, limit, what in (
-            (limits.count_configurations(model), MOST_CONFIGURATIONS, "configurations"),
-            (limits.count_blocked(model, sorted(self._slow_bonds)), MOST_BLOCKED, "blocked ones"),
+            (counting.count_configurations(model), MOST_CONFIGURATIONS, "configurations"),
+            (counting.count_blocked(model, sorted(self._slow_bonds)), MOST_BLOCKED, "blocked ones"),
         ):
             cause = f"Following the paper step by step would take more than {limit} {what}"
             limits.check(count, limit, effort, cause, "Choose a smaller lattice, or use expand")

@@ -8,9 +8,9 @@ import sympy
 
 from tasep import Open, Ring, expand, solve
 from tasep.exact.blocked import Blocked
+from tasep.exact.counting import count_blocked, count_configurations
 from tasep.exact.fields import Field
 from tasep.exact.lightcone import Window, light_cone
-from tasep.exact.limits import count_blocked, count_configurations
 from tasep.exact.recursion import Recursion
 from tasep.exact.series import slow_bonds
 from tasep.exact.states import Moves
