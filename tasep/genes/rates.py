@@ -27,9 +27,7 @@ def read_rates(
     usual = Counter(map(_shape, reversed(data))).most_common(1)[0][0]
     first = next((row for row in rows if not row.comment and _is_data(row, usual)), data[0])
     if usual == "9" and len(first.cells) > 1 and first.cells[0].isdecimal():
-        problem = (
-            "this could be a title, or a rate with a remark. Put # before either."
-        )
+        problem = "this could be a title, or a rate with a remark. Put # before either."
         raise FileError(path, first.line, problem)
     body = [row for row in rows[rows.index(first) :] if not row.comment]
     for row in body:
