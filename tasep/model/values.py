@@ -45,7 +45,7 @@ def as_rate(value: object, name: str) -> Rate:
 
 def for_algebra(rate: Rate) -> Rate:
     """A rate as users and the exact solvers see it: a float or a sympy expression."""
-    if not isinstance(rate, Fraction):
+    if type(rate) is not Fraction:  # isinstance is slow on it, and a gene has many rates
         return rate
     import sympy
 
