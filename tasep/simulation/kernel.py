@@ -68,6 +68,7 @@ def advance(
     footprint: int,
     N: int,
     holes: bool,
+    blocked: bool,
     start: int,
     stop: int,
 ) -> None:
@@ -76,7 +77,7 @@ def advance(
     Bonds count from 0, and bond i's replicas begin at `place[i + 1]`. On an open lattice (N = 0)
     step s moves the bonds equal to s modulo ℓ+1. On a ring it moves N particles, two sites
     apart, from bond s on. `stay` gathers the time that the particle waited for each hop, or
-    with `holes` the time that the hole did.
+    with `holes` the time that the hole did. The time it was blocked counts only with `blocked`.
     """
     bits, E = np.empty(STREAMS, np.uint64), np.empty(2 * BLOCK, np.float32)
     words = bits.view(np.int32)
@@ -104,6 +105,7 @@ def advance(
                     ready = max(t[behind + j], t[ahead + j])
                     delay = E[j] * wait[here + j]
                     # In this order a delay far below the spacing of the times is not lost.
-                    stay[here + j] += (ready - t[since + j]) + delay
+                    held = ready - t[since + j]
+                    stay[here + j] += (held if blocked else 0.0) + delay
                     t[here + j] = ready + delay
         first = first + 1 if first + 1 < (bonds if N else stride) else 0

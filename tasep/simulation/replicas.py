@@ -114,12 +114,12 @@ class Replicas:
         """Give every replica these times, one for each bond."""
         self._t[self._slots] = times[:, None]
 
-    def run(self, laps: int, budget: Budget, until: float = 1) -> bool:
+    def run(self, laps: int, budget: Budget, until: float = 1, blocked: bool = False) -> bool:
         """Make whole laps. Returns false if the share `until` of the budget ran out first."""
         track, step, steps = self.track, 0, laps * self.track.steps
         hops_a_step = self.count * track.hops / track.steps
         arrays = self._t.ravel(), self._stay.ravel(), self._wait.ravel(), self._state, self._place
-        shape = self.count, track.footprint, track.movers, self._holes
+        shape = self.count, track.footprint, track.movers, self._holes, blocked
         # Only differences of times matter, and small times keep their digits.
         self._origin = self._t.max(axis=0)
         self._t -= self._origin
@@ -134,11 +134,11 @@ class Replicas:
             step = stop
         return True
 
-    def measure(self, laps: int, budget: Budget) -> tuple[Vector, Vector] | None:
-        """Run, and return for each bond and replica the time taken and the time its site was
-        occupied; or None if the budget ran out."""
+    def measure(self, laps: int, budget: Budget, blocked: bool) -> tuple[Vector, Vector] | None:
+        """Run, and return for each bond and replica the time taken and the time its site held a
+        particle, free or with `blocked` also blocked; or None if the budget ran out."""
         before = self.times
-        if not self.run(laps, budget):
+        if not self.run(laps, budget, blocked=blocked):
             return None
         return self.times - (before - self._origin), self._stay[self._slots]
 

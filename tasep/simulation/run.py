@@ -7,6 +7,7 @@ import warnings
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tasep.model import Lattice, as_integer, as_lattice
 from tasep.progress import progress_bar
@@ -17,6 +18,7 @@ from tasep.simulation.replicas import Budget, Replicas, Track, Vector
 DEFAULT_HOPS = 2e11  # a few minutes
 LONGEST = 1_000_000  # sites
 WIDTH = 256  # hops in one vectorised step, which replicas make up on a short lattice
+CONTROLS = 12  # at most: each costs the error one of its UNITS
 
 
 class NotConverged(RuntimeWarning):
@@ -119,11 +121,7 @@ def run_track(track: Track, request: Request, seed: int, progress: bool = True) 
         budget = Budget(max_hops, request.max_seconds or math.inf, bar)
         replicas, memory = _warm_up(track, request, seed, budget)
         bar.set_description("measuring", refresh=False)
-        batches, converged = _measure(replicas, memory, request, budget)
-    if batches.units < 4:
-        values, errors = np.full(1 + sites, np.nan), np.full(1 + sites, np.inf)
-    else:
-        values, errors = batches.ratios()
+        values, errors, converged = _measure(replicas, memory, request, budget)
     current, error = float(values[0]), float(errors[0])
     return Run(current, error, values[1:], errors[1:], budget.hops, seed, converged)
 
@@ -133,7 +131,7 @@ def _batch_laps(request: Request, memory: int) -> int:
 
     The current's fluctuations cancel over time, so short batches only overstate its error.
     """
-    return max(4, memory if request.density else memory // 16)
+    return max(4, memory if request.density else math.ceil(memory / 16))
 
 
 def _least_hops(track: Track, request: Request, memory: int) -> float:
@@ -162,32 +160,50 @@ def _warm_up(
     return replicas, None
 
 
+def _controls(track: Track) -> NDArray[np.intp]:
+    """The few bonds that are clearly slowest, if there are such: their luck sways the current."""
+    slow = np.flatnonzero(track.waits > 0.6 * track.waits.max())
+    return slow if len(slow) <= CONTROLS else slow[:0]
+
+
 def _measure(
     replicas: Replicas, memory: int | None, request: Request, budget: Budget
-) -> tuple[Batches, bool]:
-    """Batches of the current (row 0) and the density, and whether they sufficed."""
+) -> tuple[Vector, Vector, bool]:
+    """The current (index 0) and the density, their errors, and whether the budget sufficed."""
     track = replicas.track
     lap = replicas.count * track.hops
     shortest = math.inf if memory is None else _batch_laps(request, memory)
     batches = Batches(replicas.count, 1)
     batches.laps = max(1, int(min(shortest, budget.hops_left / lap / batches.least)))
     # Times at the slowest bonds wander least.
-    slowest = track.waits == track.waits.max()
-    sites = slice(-track.L, None) if request.density else slice(0)
-    laps, wanted = 0, 0.0
-    while measured := replicas.measure(batches.laps, budget):
-        taken, occupied = measured
+    slowest, controls = track.waits == track.waits.max(), _controls(track)
+    # What the controls leave does not cancel over time, so they wait for full-length batches.
+    long_enough = math.inf if memory is None or request.density or not len(controls) else memory
+    laps, wanted, controlled = 0, 0.0, False
+    while measured := replicas.measure(batches.laps, budget, blocked=request.density):
+        taken, stayed = measured
         laps += batches.laps
         crossings = np.full((1, replicas.count), batches.laps * track.crossings)
         clock = taken[slowest].mean(axis=0, keepdims=True)
-        batches.add(np.vstack([crossings, occupied[sites]]), np.vstack([clock, taken[sites]]))
-        if len(batches) >= batches.least and batches.laps >= shortest and laps >= wanted:
-            (current,), (error,) = batches.ratios(slice(1))
+        if request.density:
+            tops, bottoms = stayed[-track.L :], taken[-track.L :]
+        else:
+            tops, bottoms = stayed[controls], track.waits[controls, None] * crossings
+        batches.add(np.vstack([crossings, tops]), np.vstack([clock, bottoms]))
+        if len(batches) < batches.least or batches.laps < shortest:
+            continue
+        if batches.laps >= long_enough and not controlled:
+            wanted, controlled = 0, True
+        if laps >= wanted:
+            (current,), (error,) = batches.controlled() if controlled else batches.ratios(slice(1))
             if error <= request.rtol * current:
-                return batches, True
+                break
             needed = laps * (error / current / request.rtol) ** 2
             request.refuse_past_limit(needed * lap / 2)
             # Look seldom: stopping at the first lucky look would make the errors too small.
             wanted = min(4 * laps, 1.1 * needed)
             budget.bar.total = min(budget.max_hops, budget.hops + (1.1 * needed - laps) * lap)
-    return batches, False
+    rows, converged = 1 + track.L * request.density, measured is not None
+    if batches.units < 4:
+        return np.full(rows, np.nan), np.full(rows, np.inf), converged
+    return *(batches.controlled() if controlled else batches.ratios(slice(rows))), converged

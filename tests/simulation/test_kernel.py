@@ -63,7 +63,7 @@ def test_lanes_seeds_and_successive_draws_are_uncorrelated():
     assert z.std() == pytest.approx(1, abs=4 / (2 * z.size) ** 0.5)
 
 
-def plain_kernel(track, count, laps, seed):
+def plain_kernel(track, count, laps, seed, blocked):
     """The recursion one hop at a time, in site order, on the fast kernel's random numbers."""
     state, n, l = kernel.streams(seed), len(track.waits), track.footprint
     t, stay = np.zeros((n, count)), np.zeros((n, count))
@@ -84,11 +84,11 @@ def plain_kernel(track, count, laps, seed):
                     behind = t[i - 1, x] if i or track.N else -np.inf
                     ahead = t[(i + l) % n, x] if i + l < n or track.N else -np.inf
                     t[i, x] = max(behind, ahead) + e * track.waits[i]
-                    stay[i, x] += t[i, x] - behind
+                    stay[i, x] += t[i, x] - (behind if blocked else max(behind, ahead))
     return t, stay
 
 
-@pytest.mark.parametrize("count", [1, 8])
+@pytest.mark.parametrize(("count", "blocked"), [(1, True), (8, True), (8, False)])
 @pytest.mark.parametrize(
     "model",
     [
@@ -103,12 +103,12 @@ def plain_kernel(track, count, laps, seed):
     ],
     ids=repr,
 )
-def test_the_fast_kernel_equals_the_plain_one(model, count):
+def test_the_fast_kernel_equals_the_plain_one(model, count, blocked):
     track, seed = Track.of(model), np.random.SeedSequence(3)
     fast, budget = Replicas(track, count, seed), Budget(np.inf, np.inf, progress_bar("", None, ""))
     fast.start(np.zeros(len(track.waits)))
-    _, stay = fast.measure(6, budget)
-    t, plain_stay = plain_kernel(track, count, 6, seed)
+    _, stay = fast.measure(6, budget, blocked)
+    t, plain_stay = plain_kernel(track, count, 6, seed, blocked)
     assert np.array_equal(fast.times, t)
     assert stay[-model.L :] == pytest.approx(plain_stay[-model.L :])
     assert budget.hops == 6 * count * track.hops

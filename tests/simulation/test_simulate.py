@@ -44,6 +44,33 @@ def test_two_standard_errors_cover_the_exact_values(model, exact):
     assert abs(z.mean()) < 4 / 10 and z.std() > 0.6  # no bias, and no padding of the errors
 
 
+@pytest.mark.parametrize(
+    "model",
+    [
+        *SMALL,
+        *EXTREME,
+        Open(11),  # every bond is a control
+        Open(12, {2: 1e-3, 11: 1e-3}),  # a queue that wanders, and seldom blocks
+        Open(12, {3: 1e-6, 5: 1e-4}),  # the control explains all but rare events
+    ],
+    ids=repr,
+)
+def test_controlled_errors_cover_the_exact_current(model):
+    exact = float(solve(model).current)
+    runs = [simulate(model, 3e-3, seed, density=False) for seed in range(100)]
+    z = np.array([(run.current - exact) / run.current_error for run in runs])
+    assert np.mean(abs(z) < 2) >= stats.binom.ppf(1e-3, 100, 0.95) / 100
+    assert abs(z.mean()) < 4 / 10 and z.std() > 0.6
+
+
+def test_controls_shorten_a_run_with_a_slow_site():
+    model = Open(100, {50: 0.02})
+    plain, controlled = (simulate(model, 1e-3, 1, density=x) for x in (True, False))
+    error = math.hypot(plain.current_error, controlled.current_error)
+    assert controlled.current == pytest.approx(plain.current, abs=4 * error)
+    assert controlled.hops < plain.hops / 10
+
+
 @pytest.mark.parametrize("N", [1, 30, 100, 199])
 def test_the_pure_ring_at_any_filling(N):
     run = simulate(Ring(200, N), 1e-3, seed=1, density=False)
