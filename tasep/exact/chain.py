@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from flint import fmpq, fmpq_mat
+from flint import fmpq, fmpq_mat, fmpz
 
 from tasep.exact.fields import Field, Number
+from tasep.exact.lifting import IntegerSystem, Row, common_denominator
 from tasep.progress import progress_bar
 
 # With at most this many states to a level, sparse elimination beats a dense exact solve.
@@ -104,23 +105,22 @@ class Elimination:
 
 
 class Dense:
-    """FLINT's p-adic solver, whose cost follows the size of the answer, not of the steps to it."""
+    """Solves by lifting, whose cost follows the size of the answer, not of the steps to it."""
 
     def __init__(self, chain: Chain) -> None:
-        n = len(chain.levels)
-        self._G = fmpq_mat(n, n)
+        n, self._scale = len(chain.levels), common_denominator(chain.rates)
+        self._G: list[Row] = [{} for _ in range(n)]
         for i, j, rate in zip(chain.sources, chain.targets, chain.rates, strict=True):
-            self._G[j, i] += rate
-            self._G[i, i] -= rate
-        for i in range(n):  # the equations are dependent, so one gives way to the normalisation
-            self._G[n - 1, i] = 1
-        self.steady = self._apply_inverse([0] * (n - 1) + [1])
+            for row, change in (self._G[j], rate), (self._G[i], -rate):
+                row[i] = row.get(i, 0) + (change * self._scale).p
+        # The equations are dependent, so one gives way to the normalisation.
+        self._G[-1] = dict.fromkeys(range(n), fmpz(1))
+        self._system = IntegerSystem(self._G)
+        self.steady = self._system.solve([fmpq(0)] * (n - 1) + [fmpq(1)])
 
     def solve(self, b: Sequence[Number]) -> Sequence[Number]:
+        b = [x * fmpq(self._scale) for x in b[:-1]]
         if all(isinstance(x, fmpq) for x in b):
-            return self._apply_inverse([*b[:-1], 0])
-        rows = self._G.inv().tolist()
-        return [sum(g * x for g, x in zip(row, b[:-1], strict=False)) for row in rows]
-
-    def _apply_inverse(self, b: Sequence[Number]) -> list[Number]:
-        return self._G.solve(fmpq_mat(len(b), 1, b)).entries()
+            return self._system.solve([*b, fmpq(0)])
+        G = fmpq_mat([[row.get(i, 0) for i in range(len(self._G))] for row in self._G])
+        return [sum(g * x for g, x in zip(row, b, strict=False)) for row in G.inv().tolist()]

@@ -14,6 +14,7 @@ from tqdm import tqdm
 from tasep.exact.blocked import Blocked
 from tasep.exact.chain import solver
 from tasep.exact.fields import Field, Number
+from tasep.exact.lifting import common_denominator
 from tasep.exact.states import Moves, ones
 from tasep.model import Lattice, Rate
 from tasep.progress import progress_bar
@@ -29,6 +30,7 @@ class Term:
     blocked: Sequence[Number]  # by basin
     moving: dict[int, list[Entry]]  # the configurations that are not blocked, by basin
     current: Number  # c_(k+1)
+    scale: Number  # the weights are stored multiplied by this
 
 
 class Recursion:
@@ -43,7 +45,7 @@ class Recursion:
 
     def terms(self, order: int) -> Iterator[Term]:
         """f_0 to f_(order - 1)."""
-        term = self._term(self._solver.steady, {})
+        term = self._term(self._solver.steady, {}, 1)
         yield term
         if order == 1:
             return
@@ -59,7 +61,7 @@ class Recursion:
                     basin: self._sweep(basin, source, regular, bar)
                     for basin, source in self._sources(term).items()
                 }
-                term = self._term(self._on_blocked(moving), moving)
+                term = self._term(self._on_blocked(moving), moving, term.scale)
                 yield term
 
     def entries(self, term: Term, basin: int) -> list[Entry]:
@@ -134,8 +136,16 @@ class Recursion:
         total += sum(f)
         return [x - total * f0 for x, f0 in zip(f, self._solver.steady, strict=True)]
 
-    def _term(self, blocked: Sequence[Number], moving: dict[int, list[Entry]]) -> Term:
+    def _term(
+        self, blocked: Sequence[Number], moving: dict[int, list[Entry]], scale: Number
+    ) -> Term:
+        if self._field.kind == "exact" and len(blocked) > 1:
+            # Solving on B brings a huge denominator. Taken out here, it costs no gcd in each sum.
+            factor = common_denominator(blocked)
+            blocked, scale = [w * factor for w in blocked], scale * factor
+            for entries in moving.values():
+                entries[:] = [(C, w * factor, exits) for C, w, exits in entries]
         cut = self._cut
         ready = sum(w for w, exits in zip(blocked, self.B.exits, strict=True) if cut in exits)
         ready += sum(w for entries in moving.values() for _, w, exits in entries if cut in exits)
-        return Term(blocked, moving, self.slow[cut] * ready)
+        return Term(blocked, moving, self.slow[cut] * ready / scale, scale)

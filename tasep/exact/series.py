@@ -120,7 +120,7 @@ class Series:
         for k, term in enumerate(recursion.terms(self.order)):
             for basin in range(len(recursion.B)):
                 for C, weight, _ in recursion.entries(term, basin):
-                    f[recursion.moves.occupations(C)][k] = field.result(weight)
+                    f[recursion.moves.occupations(C)][k] = field.result(weight / term.scale)
         return {C: tuple(weights) for C, weights in f.items()}
 
     def evaluate(self, value: Any) -> Estimate:
@@ -171,7 +171,8 @@ class Series:
 
     def _density(self, window: Window, field: Field) -> list[tuple[Any, ...]]:
         recursion = Recursion(window.model, window.slow, field)
-        orders = [_occupation(recursion, term) for term in recursion.terms(self.order)]
+        terms = recursion.terms(self.order)
+        orders = [[x / term.scale for x in _occupation(recursion, term)] for term in terms]
         return [tuple(map(field.result, site)) for site in zip(*orders, strict=True)]
 
 

@@ -1,0 +1,75 @@
+"""Exact solutions of A x = b by p-adic lifting (J. D. Dixon, Numer. Math. 40, 137, 1982).
+
+FLINT has this too, but starts afresh for each b, and cannot be interrupted. Here A is inverted
+once, modulo a prime, and each pass of a short loop adds one digit of x in that base.
+"""
+
+from collections.abc import Sequence
+from functools import reduce
+from itertools import count
+
+from flint import fmpq, fmpz, nmod_mat
+
+from tasep.progress import progress_bar
+
+Row = dict[int, fmpz]
+
+
+class IntegerSystem:
+    """An invertible matrix of integers, each row given as {column: entry}."""
+
+    def __init__(self, rows: Sequence[Row]) -> None:
+        self._rows = rows
+        for prime in (p for p in count(2**59, -1) if fmpz(p).is_prime()):
+            matrix = nmod_mat(len(rows), len(rows), prime)
+            for i, row in enumerate(rows):
+                for j, entry in row.items():
+                    matrix[i, j] = entry
+            try:
+                self._prime, self._inverse = prime, matrix.inv()
+                return
+            except ZeroDivisionError:  # the prime divides the determinant
+                continue
+
+    def solve(self, b: Sequence[fmpq]) -> list[fmpq]:
+        """The x with A x = b."""
+        scale = common_denominator(b)
+        whole = [(entry * scale).p for entry in b]
+        residual, x, modulus, look = whole, [fmpz(0)] * len(b), fmpz(1), 2
+        with progress_bar("solving exactly", None, " passes") as bar:
+            for passes in count(1):
+                column = self._inverse * nmod_mat(len(b), 1, residual, self._prime)
+                digits = [int(digit) for digit in column.entries()]
+                x = [old + modulus * digit for old, digit in zip(x, digits, strict=True)]
+                made = self._times(digits)
+                residual = [(u - v) // self._prime for u, v in zip(residual, made, strict=True)]
+                modulus *= self._prime
+                bar.update()
+                if passes == look:
+                    look += look // 4 + 1
+                    tops, bottom = _fractions(x, modulus)
+                    if tops and self._times(tops) == [bottom * entry for entry in whole]:
+                        break
+        return [fmpq(top, bottom * scale) for top in tops]
+
+    def _times(self, x: Sequence[int | fmpz]) -> list[fmpz]:
+        return [sum((a * x[j] for j, a in row.items()), fmpz(0)) for row in self._rows]
+
+
+def common_denominator(fractions: Sequence[fmpq]) -> fmpz:
+    """The least number that makes them all whole."""
+    return reduce(fmpz.lcm, (x.q for x in fractions), fmpz(1))
+
+
+def _fractions(x: Sequence[fmpz], modulus: fmpz) -> tuple[list[fmpz], fmpz]:
+    """Small numerators over one small denominator that equal x modulo `modulus`, if any do."""
+    bound, bottom = (modulus // 2).isqrt(), fmpz(1)
+    for entry in x:
+        a, b, s, t = modulus, entry * bottom % modulus, fmpz(0), fmpz(1)
+        while b > bound:  # Euclid's algorithm, stopped halfway
+            quotient, remainder = divmod(a, b)
+            a, b, s, t = b, remainder, t, s - quotient * t
+        bottom *= abs(t)
+        if bottom > bound:
+            return [], bottom
+    return [(entry * bottom + modulus // 2) % modulus - modulus // 2 for entry in x], bottom
