@@ -2,7 +2,7 @@
 
     python scripts/slow_bond_simulation.py
 
-It takes about 10 CPU minutes. From r = 0.6 on, a second length shows the effect of the ends.
+It takes about 3 CPU minutes. From r = 0.6 on, a second length shows the effect of the ends.
 """
 
 from pathlib import Path

@@ -94,7 +94,7 @@ def test_notebooks_are_committed_run_and_clean(path):
             assert set(cell.outputs[0].data) == {"image/png", "text/plain"}
 
 
-@pytest.mark.parametrize("name", ["fig5", "fig6", "fig7"])
+@pytest.mark.parametrize("name", ["fig5", "fig6", "fig7", "mean_field", "genes_initiation"])
 def test_committed_figures_are_precise(name):
     rows = csv.DictReader((ROOT / "figures" / f"{name}.csv").read_text("utf-8").splitlines())
     errors = [float(row["y_error"]) / float(row["y"]) for row in rows if row["y_error"]]
