@@ -169,10 +169,12 @@ def test_a_trajectory_begins_at_its_start():
     assert film.occupations[0].tolist() == [1, 1, 0, 0] and film.times[[0, -1]].tolist() == [0, 5]
 
 
-def test_a_sweep_does_not_depend_on_its_workers():
-    alone, shared = sweep(SMALL, seed=1, workers=1), sweep(iter(SMALL), seed=1, workers=2)
+@pytest.mark.parametrize("density", [True, False])
+def test_a_sweep_does_not_depend_on_its_workers(density):
+    alone = sweep(SMALL, 3e-3, seed=1, density=density, workers=1)
+    shared = sweep(iter(SMALL), 3e-3, seed=1, density=density, workers=2)
     assert alone.table().equals(shared.table()) and len(set(alone.table().seed)) == len(SMALL)
-    assert alone[2].current == simulate(SMALL[2], seed=alone[2].seed).current
+    assert alone[2].current == simulate(SMALL[2], 3e-3, alone[2].seed, density=density).current
     assert sweep([]).table().empty
 
 
