@@ -65,6 +65,11 @@ def read_numbers(path: str | Path, cells: list[tuple[int, str]]) -> list[float]:
         line, cell = commas[0]
         problem = f"the comma in {cell!r} could be a decimal mark or separate thousands"
         raise FileError(path, line, f"{problem}. Write every number with a decimal point.")
+    dots = [(line, cell) for line, cell in cells if "." in cell]
+    if dots and not certain and any(re.fullmatch(r"[1-9]\d\d", cell) for _, cell in cells):
+        line, cell = dots[0]
+        problem = f"the point in {cell!r} could be a decimal mark or separate thousands"
+        raise FileError(path, line, f"{problem}. Remove the separators, or add a 0 to one decimal.")
     decimal, group = ",." if certain == {","} else ".,"
     values = []
     for line, cell in cells:
@@ -85,7 +90,9 @@ def read_numbers(path: str | Path, cells: list[tuple[int, str]]) -> list[float]:
 
 def _text(path: str | Path, data: bytes) -> list[Row]:
     rows, lines = [], {}
-    for number, line in enumerate(decode(path, data)[0], 1):
+    text = "\n".join(decode(path, data)[0])
+    text = re.sub(r"\A(\s*)\[([^][]*)\]\s*\Z", r"\1\2", text)  # a list, as Python prints it
+    for number, line in enumerate(text.split("\n"), 1):
         if _COMMENT.match(line):
             rows.append(Row(number, [line], comment=True))
         elif line.strip() and not re.fullmatch(r'"?sep=."?\s*', line):

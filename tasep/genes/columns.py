@@ -2,15 +2,14 @@
 
 import math
 import re
-import warnings
 from collections import Counter
+from itertools import pairwise
 from pathlib import Path
 
 from tasep.genes.cells import Row, is_number, read_numbers
+from tasep.genes.meaning import check_meaning
 from tasep.genes.text import FileError
 
-_TIME = re.compile(r"(?<![a-z])times?(?![a-z])|time$|dwell|duration|[(\[](m?s|sec\w*)[)\]]", re.I)
-_RATE = re.compile(r"(?<![a-z])rates?(?![a-z])|1/|per[ _]", re.I)
 _INDEX = re.compile(r"(site|pos|position|index|i|no|codon)([ _.]?(no|number|index))?\.?", re.I)
 _UNIT = re.compile(r"-|[(\[].*[)\]]")
 
@@ -19,6 +18,14 @@ def counts_up(cells: list[str]) -> bool:
     """Whether the cells are consecutive whole numbers."""
     whole = [re.fullmatch(r"(\d+)([.,]0*)?", cell) for cell in cells]
     return all(x and whole[0] and int(x[1]) == int(whole[0][1]) + i for i, x in enumerate(whole))
+
+
+def _mostly_counts_up(cells: list[str]) -> bool:
+    """Whether the cells look like site numbers, perhaps with gaps."""
+    if not all(map(str.isdecimal, cells)):
+        return counts_up(cells)
+    steps = [int(b) - int(a) for a, b in pairwise(cells)]
+    return min(steps, default=1) > 0 and 2 * steps.count(1) >= len(steps)
 
 
 def find_header(above: list[Row], width: int) -> Row:
@@ -30,6 +37,8 @@ def find_header(above: list[Row], width: int) -> Row:
         cells = row.cells
         if row.comment:
             cells = re.split(r"\s*[,;\t]\s*|\s+", cells[0].lstrip('#%/!" '))
+        if len(cells) > width:  # spaces may have parted a heading from its unit
+            cells = re.sub(r"\n(?=[(\[])", " ", "\n".join(cells)).split("\n")
         if len(cells) == width or (len(cells) == width - 1 and not row.comment and width > 2):
             return Row(row.line, [""] * (width - len(cells)) + cells)  # R leaves out the first
     return Row(0, [])
@@ -50,13 +59,13 @@ def read_column(
     with_digits = [i for i in range(width) if re.search(r"\d", "".join(columns[i][-2:]))]
     if len({*numeric, *with_digits}) > 1:
         named = [i for i in numeric if _INDEX.fullmatch(header.cell(i))]
-        counting = [i for i in numeric if i < width - 1 and counts_up(columns[i])]
+        counting = [i for i in numeric if i < width - 1 and _mostly_counts_up(columns[i])]
         for i in (named + counting)[:1]:
             numeric = [j for j in numeric if j != i] or [j for j in with_digits if j != i]
             if in_order:
                 _check_order(path, body, columns[i])
     chosen = _choose(path, header, body[0].line, numeric, width, column)
-    _check_meaning(path, above, Row(header.line, [header.cell(chosen)]), times)
+    check_meaning(path, above, Row(header.line, [header.cell(chosen)]), times)
     values = read_numbers(path, [(row.line, row.cell(chosen)) for row in body])
     for row, value in zip(body, values, strict=True):
         if not 1e-300 < value < math.inf:
@@ -89,22 +98,3 @@ def _choose(
     else:
         problem = f"no single column is {column!r}. Choose from: {names}."
     raise FileError(path, header.line or line, problem)
-
-
-def _check_meaning(path: str | Path, above: list[Row], heading: Row, times: bool) -> None:
-    """Stop where the file says times and the user says rates, or the other way round."""
-    # Where the column's heading does not settle it, a title or a comment may.
-    clues = [heading, *(row for row in reversed(above) if row.line != heading.line)]
-    for clue in clues:
-        text = " ".join(clue.cells)
-        says_time, says_rate = bool(_TIME.search(text)), bool(_RATE.search(text))
-        if says_time and not (says_rate or times):
-            remedy = "Pass times=True (--times) if these are times, or head the column 'rate'"
-            raise FileError(path, clue.line, f"{text[:60]!r} speaks of time. {remedy}.")
-        if says_rate and times and not says_time and clue is heading:
-            raise FileError(path, clue.line, f"{text!r} says rate. Leave out times (--times).")
-        if says_time or says_rate:
-            return
-    if not times and _TIME.search(Path(path).stem):
-        advice = "If it holds times, pass times=True (--times)."
-        warnings.warn(f"{path} is read as rates. {advice}", stacklevel=4)

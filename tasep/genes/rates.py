@@ -1,7 +1,9 @@
 """`read_rates` and `read_codon_rates`: tell the rows of data from titles and headers."""
 
 import re
+import warnings
 from collections import Counter
+from itertools import pairwise
 from pathlib import Path
 
 from tasep.genes.cells import Row, is_number, read_rows
@@ -9,7 +11,7 @@ from tasep.genes.columns import counts_up, find_header, read_column
 from tasep.genes.sequences import GENETIC_CODE, STOPS
 from tasep.genes.text import FileError
 
-_BAD_VALUE = re.compile(r"[+-]?\.?\d\S*|n/?a|nan|[+-]?inf\w*|null|none|#\S*|[-?.]+", re.I)
+_BAD_VALUE = re.compile(r"[<>≤≥~≈+-]?\.?\d\S*|n/?a|nan|[+-]?inf\w*|null|none|#\S*|[-?.]+", re.I)
 
 
 def read_rates(
@@ -26,9 +28,8 @@ def read_rates(
         raise FileError(path, None, "it holds no numbers. Give one rate for each site.")
     usual = Counter(map(_shape, reversed(data))).most_common(1)[0][0]
     first = next((row for row in rows if not row.comment and _is_data(row, usual)), data[0])
-    if usual == "9" and len(first.cells) > 1 and first.cells[0].isdecimal():
-        problem = "this could be a title, or a rate with a remark. Put # before either."
-        raise FileError(path, first.line, problem)
+    if usual == "9":
+        _check_lone_column(path, rows, rows.index(first))
     body = [row for row in rows[rows.index(first) :] if not row.comment]
     for row in body:
         if _shape(row).count("9") > usual.count("9"):
@@ -74,6 +75,21 @@ def read_codon_rates(
         if rates.setdefault(codon, rate) != rate:
             raise FileError(path, row.line, f"{codon} comes again with another value. Keep one.")
     return rates
+
+
+def _check_lone_column(path: str | Path, rows: list[Row], start: int) -> None:
+    """With no site numbers, nothing else would show that a site was lost."""
+    first, above = rows[start], rows[max(0, start - 1)]
+    remarked = len(first.cells) > 1 and first.cells[0].isdecimal()
+    labelled = _shape(above) == "t9" and not above.comment and not above.cells[1].isdecimal()
+    if remarked or labelled:
+        problem = "this could be a title, or a rate with a remark. Put # before either."
+        raise FileError(path, (first if remarked else above).line, problem)
+    pairs = [(a, b) for a, b in pairwise(rows[start:]) if not a.comment and not b.comment]
+    gaps = [a.line + 1 for a, b in pairs if b.line > a.line + 1]
+    if 0 < len(gaps) < len(pairs) or len(gaps) == 1:  # unless the whole file is double-spaced
+        advice = "If a site's rate belongs there, add it."
+        warnings.warn(f"{path}, line {gaps[0]}: an empty row is skipped. {advice}", stacklevel=3)
 
 
 def _codon(cell: str) -> str:

@@ -65,9 +65,8 @@ def read_genes(path: str | Path, *, skip_bad: bool = False) -> list[Gene]:
 def read_records(path: str | Path) -> list[Gene | BadRecord]:
     """Every record of a sequence file, good or bad."""
     lines, assumed = decode(path, read_bytes(path))
-    if not any(line.lstrip().startswith(">") for line in lines) and any(
-        line.startswith("LOCUS") for line in lines
-    ):
+    openings = (line for line in lines if line.startswith("LOCUS") or line.lstrip().startswith(">"))
+    if next(openings, "").startswith("LOCUS"):
         records = list(_genbank(path, lines))
     else:
         records = list(_fasta(path, lines))

@@ -49,7 +49,7 @@ def test_genbank_features(tmp_path):
         annotations={"molecule_type": "DNA"},
     )
     features = [
-        (SimpleLocation(0, 12, 1), {"gene": ["plain"]}),
+        (SimpleLocation(0, 12, 1), {"gene": ["plain"], "note": ["identity " * 5 + "is now >90%"]}),
         (SimpleLocation(12, 24, -1), {"locus_tag": ["reverse"]}),
         (SimpleLocation(24, 28, 1) + SimpleLocation(31, 39, 1), {"gene": ["joined"]}),
         (SimpleLocation(1, 12, 1), {"gene": ["dead"], "pseudo": [None]}),

@@ -30,6 +30,8 @@ def saved(tmp_path):
         "8.89 5.7  1.78\t12",
         "8.89,5.7,1.78,12\n",
         "8,89;5,7;1,78;12",
+        "[8.89, 5.7, 1.78, 12]\n",
+        "8.89\n\n5.7\n\n1.78\n\n12\n",
         "8,89 5,7 1,78 12",
         "rate,8.89,5.7,1.78,12",
         "site,1,2,3,4\nrate,8.89,5.7,1.78,12",
@@ -47,7 +49,7 @@ def saved(tmp_path):
         'site,rate\n1,"8,89"\n2,"5,7"\n3,"1,78"\n4,12',
         "ATG    8.89\nACT    5.7\nTTG 1.78\nACT\t12",
         "pos\tcodon\trate\t\n1\taug\t8.89\t\n2\tacu\t5.7\t\n3\tuug\t1.78\t\n4\tacu\t12\t",
-        "# 4 sites\n8.89  # start\n\n5.7\n% note\n1.78\n12\n",
+        "# 4 sites\n8.89  # start\n5.7\n% note\n1.78\n12\n",
         " 0.889D+01\n 5.7d0\n 1.78E+00\n 1.2+001",
     ],
 )
@@ -98,6 +100,11 @@ def test_a_column_by_name_or_number_and_times(saved):
         ("a,b\n3.5,4.5\n7.5,1.5", "line 1: .*several numeric columns: a, b"),
         ("time (s)\n0.5\n0.2", "line 1: .*times=True"),
         ("# dwell times\n0.5\n0.2", "line 1: .*times=True"),
+        ("# dwell times, from 01/2016\n0.5\n0.2", "line 1: .*times=True"),
+        ("site;rate\n1;1.924\n2;916\n3;5.136", "line 2: .*thousands"),
+        ("<0.1\n5.7\n1.2", "line 1: '<0.1' is not a number"),
+        ("start 0.5\n5.7\n1.2", "line 1: this could be a title"),
+        ("codon_pos,rate\n1,8.9\n2,5.7\n5,4.4", "line 4: a site is missing"),
         ("1,5\n2,7\n3,4", "line 1: .*decimal comma"),
         ("x\t1,234\ny\t2,500", "line 1: .*thousands"),
         ("x\t1,5\ny\t2.5", "line 1: .*decimal"),
@@ -121,6 +128,50 @@ def test_a_column_by_name_or_number_and_times(saved):
 def test_doubtful_rate_files_are_explained(saved, text, cause):
     with pytest.raises(ValueError, match=cause):
         read_rates(saved(text))
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        "time per codon (s)",
+        "time_per_codon",
+        "time (1/rate)",
+        "1/rate",
+        "ElongationTime_ms",
+        "ms per codon",
+        "seconds per codon",
+        "s/codon",
+    ],
+)
+def test_headings_of_times(saved, heading):
+    path = saved(f"site,{heading}\n1,0.5\n2,0.25")
+    assert read_rates(path, times=True) == [2, 4]
+    with pytest.raises(ValueError, match="speaks of time"):
+        read_rates(path)
+
+
+@pytest.mark.parametrize(
+    "heading",
+    ["codons per second", "aa/s", "k (s^-1)", "1/time", "1/dwell time", "rate (from dwell time)"],
+)
+def test_headings_of_rates(saved, heading):
+    path = saved(f"site,{heading}\n1,0.5\n2,0.25")
+    assert read_rates(path) == [0.5, 0.25]
+    with pytest.raises(ValueError, match="says rate"):
+        read_rates(path, times=True)
+
+
+def test_headings_with_units_between_spaces(saved):
+    path = saved("site rate (1/s) time (s)\n1 2.0 0.5\n2 4.0 0.25")
+    assert read_rates(path, 2) == read_rates(path, 3, times=True) == [2, 4]
+    with pytest.raises(ValueError, match="speaks of time"):
+        read_rates(path, 3)
+
+
+@pytest.mark.parametrize("empty", ["", '""'])
+def test_a_hole_in_a_lone_column_is_mentioned(saved, empty):
+    with pytest.warns(UserWarning, match="line 3: an empty row"):
+        assert read_rates(saved(f"rate\n8.89\n{empty}\n5.7\n1.78\n12")) == RATES
 
 
 def test_files_that_cannot_be_opened(saved, tmp_path, monkeypatch):
