@@ -1,6 +1,7 @@
 """Run the shipped notebooks through papermill."""
 
 import ast
+import io
 import logging
 import os
 import re
@@ -46,12 +47,13 @@ class Notebook:
 
 def execute(
     path: Path, parameters: dict[str, Any], out: Path, cores: int
-) -> tuple[Path, str | None]:
-    """Run one notebook, with its figures going to `out`. Returns its path and any failure."""
+) -> tuple[Path, str | None, list[str]]:
+    """Run one notebook, with its figures going to `out`. Returns it, any failure, its warnings."""
     import papermill
     from nbclient.exceptions import CellTimeoutError, DeadKernelError
 
     logging.getLogger("papermill").setLevel(logging.ERROR)
+    failure, stderr = None, io.StringIO()
     try:
         with _own_kernel(cores):
             papermill.execute_notebook(
@@ -63,14 +65,15 @@ def execute(
                 execution_timeout=CELL_SECONDS,
                 store_widget_state=False,
                 extra_arguments=["--IPKernelApp.log_level=CRITICAL"],
+                stderr_file=stderr,
             )
     except papermill.PapermillExecutionError as error:
         code = "".join(f"\n    {line}" for line in error.source.splitlines())
         # The cell that papermill adds for the parameters is not one of the reader's.
-        return path, f"cell {error.exec_count - 1}:{code}\n  {error.ename}: {error.evalue}"
+        failure = f"cell {error.exec_count - 1}:{code}\n  {error.ename}: {error.evalue}"
     except (CellTimeoutError, DeadKernelError) as error:
-        return path, f"a cell that did not finish: {error}"
-    return path, None
+        failure = f"a cell that did not finish: {error}"
+    return path, failure, re.findall(r"\.py:\d+: \w+: (.*)", stderr.getvalue())
 
 
 @contextmanager

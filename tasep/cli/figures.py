@@ -4,6 +4,7 @@ import ast
 import json
 import platform
 import tempfile
+import warnings
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -91,12 +92,17 @@ def _choose(notebooks: list[Notebook], names: tuple[str, ...]) -> list[Notebook]
     return [notebook for notebook in notebooks if notebook.figures]
 
 
-def _value(text: str, default: object) -> Any:
+def _value(name: str, text: str, default: object) -> Any:
     """A number or a list where the text is one; otherwise text, such as 1/3 or a file's name."""
+    if isinstance(default, bool):
+        try:
+            return click.BOOL.convert(text, None, None)
+        except click.BadParameter:
+            raise ValueError(f"{name} must be true or false, not {text!r}.") from None
     try:
         return text if isinstance(default, str) else json.loads(json.dumps(ast.literal_eval(text)))
     except (ValueError, SyntaxError, TypeError):
-        return {"true": True, "false": False}.get(text, text)
+        return text
 
 
 def _read_record(path: Path) -> dict[str, Any]:
@@ -121,7 +127,8 @@ def _run(
     by_path, failures = {notebook.path: notebook for notebook in chosen}, []
     parameters = {
         path: {
-            n: _value(settings[n], x) if n in settings else x for n, x in notebook.defaults.items()
+            n: _value(n, settings[n], x) if n in settings else x
+            for n, x in notebook.defaults.items()
         }
         for path, notebook in by_path.items()
     }
@@ -130,8 +137,11 @@ def _run(
     # The later notebooks take longest, so they start first.
     tasks = (joblib.delayed(execute)(p, parameters[p], staging, cores) for p in reversed(by_path))
     with progress_bar("running", len(chosen), " notebooks") as bar:
-        for path, failure in joblib.Parallel(workers, return_as="generator_unordered")(tasks):
+        results = joblib.Parallel(workers, return_as="generator_unordered")(tasks)
+        for path, failure, cautions in results:
             bar.update()
+            for caution in cautions:
+                warnings.warn(f"{path.stem}: {caution}", stacklevel=1)
             if failure:
                 failures.append(f"{path.name} failed in {failure}")
                 continue

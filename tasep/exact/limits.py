@@ -98,5 +98,5 @@ def check(size: float, limit: int, effort: float, cause: str, remedy: str) -> No
         raise ValueError(f"effort multiplies the size limits and must be positive, not {effort!r}.")
     if size > limit * effort:
         needed = math.ceil(size / limit)
-        raising = f" To try all the same, pass effort={needed}." if needed <= 1000 else ""
+        raising = f" To try all the same, pass effort={needed} in Python." if needed <= 1000 else ""
         raise ValueError(f"{cause}, which is past the limit. {remedy}.{raising}")

@@ -136,9 +136,12 @@ class Series:
         terms = [float(c * sympy.sympify(x) ** k) for k, c in enumerate(self.coefficients, 1)]
         error = _remainder(terms, float(x) / self._slowest_regular_rate())
         if math.isinf(error):
+            cause = "The terms have stopped shrinking"
+            if math.isfinite(_remainder(terms, 0)):
+                cause = "Another rate is about as slow or slower, and later terms will feel it"
             warnings.warn(
-                f"The terms have stopped shrinking at {self._r} = {value}, so the series is no "
-                "guide there. Use a smaller value, or simulate.",
+                f"{cause} at {self._r} = {value}, so the series is no guide there. "
+                "Use a smaller value, or simulate.",
                 RuntimeWarning,
                 stacklevel=2,
             )

@@ -78,6 +78,6 @@ def _parse(text: str, name: str) -> Fraction:
         return Fraction(text)
     except (ValueError, ZeroDivisionError):
         raise ValueError(
-            f"{name} is {text!r}, which is not a finite number: write it like '3/10' or '0.3', "
-            "or use sympy.Symbol for an unknown."
+            f"{name} is {text!r}, which is not a finite number: write it like '3/10' or '0.3'. "
+            "In Python, use sympy.Symbol for an unknown."
         ) from None

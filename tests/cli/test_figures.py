@@ -46,12 +46,14 @@ def test_notebooks_side_by_side_with_a_foreign_kernel_and_own_files(tasep, monke
     spec.mkdir(parents=True)
     (spec / "kernel.json").write_text(json.dumps({"argv": ["false"], "display_name": "other"}))
     monkeypatch.setenv("JUPYTER_PATH", str(Path("jupyter").resolve()))
-    Path("my.fa").write_text(">=$\\nonsense$\nATG" + "AAAAGGCTG" * 9)
+    Path("my.fa").write_text(">=$\\nonsense$\nATG" + "AAAAGGCTG" * 9 + "\n>bad\nATGNNN")
     Path("my.txt").write_text("".join(f"{c} {1 + i}\n" for i, c in enumerate(GENETIC_CODE)))
-    tasep("figures fig1 07 -p r0 1/4 -p sequence_file my.fa -p codon_table my.txt -p rtol 0.02")
+    own = "-p sequence_file my.fa -p codon_table my.txt -p table_times FALSE"
+    assert "bad: base 4 is 'N'" in tasep(f"figures fig1 07 -p r0 1/4 {own} -p rtol 0.02").output
     tasep("figures fig4 -p small_N None -p small_slow [2,4]")
     record = json.loads(Path("figures/record.json").read_text())["figures"]
     assert {"fig1", "fig4", "genes_profile"} <= set(record)
+    assert record["genes_profile"]["parameters"]["table_times"] is False
     assert record["fig4"]["parameters"]["small_slow"] == [2, 4]
 
 

@@ -6,9 +6,11 @@ import sys
 import time
 from pathlib import Path
 
+import pandas
 import pytest
 
 from tasep import Open, solve
+from tasep.cli.gene_table import GeneTable
 from tasep.genes import ecoli_codon_rates
 
 GENES = ">=1+1\nATGAAAAGG\n>bad\nATGAA\n>twin\nATGCTGTAA\n>twin\nATGCCCGGG\n>SEPT2\nATGAAA\n"
@@ -78,6 +80,25 @@ def test_genes_reads_a_table_of_format_v1(tasep):
     (kept,) = rows("old.csv")
     assert "1 of 2 rows" in tasep(f"{RUN} old.csv").stderr
     assert [row["gene"] for row in rows("old.csv")] == ["a", "b"] and rows("old.csv")[0] == kept
+
+
+def test_genes_reads_a_table_that_pandas_saved_again(tasep):
+    Path("genes.fa").write_text(GENES)
+    tasep(f"{RUN} out.csv")
+    pandas.read_csv("out.csv").to_csv("out.csv", index=False)
+    assert "rows already" in tasep(f"{RUN} out.csv").stderr
+    Path("out.csv").write_text(Path("out.csv").read_text().replace("\n1,", "\none,"))
+    assert "line 2: a number is unreadable" in tasep(f"{RUN} out.csv", code=1).stderr
+
+
+def test_a_second_run_on_one_table_stops(tmp_path):
+    path = tmp_path / "out.csv"
+    with GeneTable(path, "same") as first, GeneTable(path, "same") as second:
+        first.add(record=1)
+        with pytest.raises(ValueError, match="second run"):
+            second.add(record=1)
+        first.add(record=2)
+    assert [row["record"] for row in rows(path)] == ["1", "2"]
 
 
 def test_genes_neither_mixes_nor_overwrites(tasep):
