@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from tasep.exact import counting, limits
-from tasep.exact.chain import Chain, solver
-from tasep.exact.fields import Field, Number, has_floats
+from tasep.exact.linear import Chain, solver
+from tasep.exact.linear.fields import Field, Number, has_floats
+from tasep.exact.sizing import counting, limits
 from tasep.exact.states import Moves, ones
 from tasep.model import Configuration, Lattice, Ring, as_lattice
 from tasep.progress import progress_bar

@@ -12,9 +12,9 @@ from dataclasses import dataclass
 from tqdm import tqdm
 
 from tasep.exact.blocked import Blocked
-from tasep.exact.chain import solver
-from tasep.exact.fields import Field, Number
-from tasep.exact.lifting import common_denominator
+from tasep.exact.linear import solver
+from tasep.exact.linear.fields import Field, Number
+from tasep.exact.linear.lifting import common_denominator
 from tasep.exact.states import Moves, ones
 from tasep.model import Lattice, Rate
 from tasep.progress import progress_bar

@@ -2,17 +2,14 @@
 
 import math
 import warnings
-from collections import defaultdict
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import sympy
 
-from tasep.exact import limits
-from tasep.exact.fields import Field, Number, has_floats
-from tasep.exact.lightcone import Window, light_cone
-from tasep.exact.recursion import Recursion, Term
-from tasep.exact.states import ones
+from tasep.exact.lightcone import Window
+from tasep.exact.linear.fields import has_floats
+from tasep.exact.observables import Observables
 from tasep.model import (
     Configuration,
     Lattice,
@@ -79,11 +76,9 @@ class Series:
         self, whole: Window, r: sympy.Symbol, order: int, floats: bool, effort: float
     ) -> None:
         self.model, self.order = whole.model, order
-        self._whole, self._r, self._floats, self._effort = whole, r, floats, effort
-        cone = light_cone(whole, order)
-        field = self._sized_up(cone, "current")
-        terms = Recursion(cone.model, cone.slow, field).terms(order)
-        self.coefficients = [field.result(term.current) for term in terms]
+        self._whole, self._r = whole, r
+        self._observables = Observables(whole, order, floats, effort)
+        self.coefficients = self._observables.current()
 
     @cached_property
     def current(self) -> sympy.Expr:
@@ -97,15 +92,7 @@ class Series:
 
         Computed on first use. It costs far more than the current, since every site takes part.
         """
-        # Each end of an open lattice needs only the light cone of the other.
-        upstream = light_cone(self._whole, self.order, left=False)
-        downstream = light_cone(self._whole, self.order, right=False)
-        if upstream.model.L == self.model.L or downstream.offset == 0:
-            return self._density(self._whole, self._sized_up(self._whole, "density"))
-        fields = self._sized_up(upstream, "density"), self._sized_up(downstream, "density")
-        last = max(self._whole.slow)
-        before = self._density(upstream, fields[0])[:last]
-        return before + self._density(downstream, fields[1])[last - downstream.offset :]
+        return self._observables.density()
 
     @cached_property
     def weights(self) -> dict[Configuration, tuple[Any, ...]]:
@@ -114,14 +101,7 @@ class Series:
         The weights are normalised, so they are the series of P(C). Computed on first use, on the
         whole lattice.
         """
-        field = self._sized_up(self._whole, "weights")
-        recursion = Recursion(self.model, self._whole.slow, field)
-        f: dict[Configuration, list[Any]] = defaultdict(lambda: [field.result(0)] * self.order)
-        for k, term in enumerate(recursion.terms(self.order)):
-            for basin in range(len(recursion.B)):
-                for C, weight, _ in recursion.entries(term, basin):
-                    f[recursion.moves.occupations(C)][k] = field.result(weight / term.scale)
-        return {C: tuple(weights) for C, weights in f.items()}
+        return self._observables.weights()
 
     def evaluate(self, value: Any) -> Estimate:
         """The truncated current at r = `value`, and an estimate of the truncation error.
@@ -164,41 +144,6 @@ class Series:
         numbers = [float(p) for p in rates if not symbols_in(p)]
         multiples = [float(m) for m in slow.values() if m.is_number]
         return min(numbers, default=math.inf) / min(multiples, default=1)
-
-    def _sized_up(self, window: Window, what: str) -> Field:
-        """The field for a window, once its work is known to be within the limits."""
-        rates = {**window.model.bond_rates, **window.slow}
-        field = Field(rates.values(), self._floats)
-        limits.check_expand(window, self.order, field, what, self._effort)
-        return field
-
-    def _density(self, window: Window, field: Field) -> list[tuple[Any, ...]]:
-        recursion = Recursion(window.model, window.slow, field)
-        terms = recursion.terms(self.order)
-        orders = [[x / term.scale for x in _occupation(recursion, term)] for term in terms]
-        return [tuple(map(field.result, site)) for site in zip(*orders, strict=True)]
-
-
-def _occupation(recursion: Recursion, term: Term) -> list[Number]:
-    """The sum of tau_i(C) f_k(C) for each site, visiting only the sites where C is excited."""
-    occupation = [recursion.zero] * (recursion.moves.L + 1)
-
-    def add(C: int, base: int, weight: Number) -> None:
-        for site in ones(C & ~base):
-            occupation[site] += weight
-        for site in ones(base & ~C):
-            occupation[site] -= weight
-
-    first, total = recursion.B.configuration(0), recursion.zero
-    for basin in range(len(recursion.B)):
-        (blocked, in_basin, _), *moving = recursion.entries(term, basin)
-        for C, weight, _ in moving:
-            add(C, blocked, weight)
-            in_basin += weight
-        add(blocked, first, in_basin)
-        total += in_basin
-    add(first, 0, total)
-    return occupation[1:]
 
 
 def _remainder(terms: list[float], least_ratio: float) -> float:

@@ -18,7 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 from tqdm import tqdm
 
-from tasep.exact import limits
+from tasep.exact.sizing import limits
 from tasep.model import as_integer
 from tasep.progress import progress_bar
 

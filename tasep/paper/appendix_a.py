@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import sympy
 from sympy.polys.matrices import DomainMatrix
 
-from tasep.exact import counting
+from tasep.exact.sizing import counting
 from tasep.model import Configuration, Lattice, as_integer, as_lattice
 
 MOST_ROWS = 256

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from tasep.exact.fields import Field, Number, has_floats
+from tasep.exact.linear.fields import Field, Number, has_floats
 from tasep.exact.master import solve
 from tasep.model import Lattice, Open, as_integer, as_lattice
 

@@ -8,8 +8,8 @@ import sympy
 from sympy import Expr
 from sympy.polys.matrices import DomainMatrix
 
-from tasep.exact import counting, limits
 from tasep.exact.series import slow_bonds
+from tasep.exact.sizing import counting, limits
 from tasep.model import Configuration, Lattice, as_integer, as_lattice
 
 MOST_CONFIGURATIONS = 1024

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import sympy
 
-from tasep.exact import limits
 from tasep.exact.blocked import compartments
-from tasep.exact.chain import Chain, solver
-from tasep.exact.fields import Field, has_floats
 from tasep.exact.lightcone import Window
+from tasep.exact.linear import Chain, solver
+from tasep.exact.linear.fields import Field, has_floats
 from tasep.exact.series import slow_bonds
+from tasep.exact.sizing import limits
 from tasep.model import Configuration, Lattice, Ring, as_lattice
 
 if TYPE_CHECKING:

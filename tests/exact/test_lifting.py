@@ -5,8 +5,8 @@ import sympy
 from flint import fmpq, fmpq_mat, fmpz
 
 from tasep import Open, expand
-from tasep.exact import chain
-from tasep.exact.lifting import IntegerSystem
+from tasep.exact import linear
+from tasep.exact.linear.lifting import IntegerSystem
 
 
 @pytest.mark.parametrize("digits", [1, 40])
@@ -31,7 +31,7 @@ def test_lifting_and_elimination_give_one_series(monkeypatch, neighbour):
     model = Open(7, {1: r, 3: r / 2, 4: sympy.sympify(neighbour), 6: 2 * r})
     both = []
     for thin in 0, 1000:
-        monkeypatch.setattr(chain, "THIN", thin)
+        monkeypatch.setattr(linear, "THIN", thin)
         series = expand(model, r, order=3)
         both.append((series.coefficients, series.density))
     assert both[0] == both[1]

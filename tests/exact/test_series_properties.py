@@ -8,11 +8,11 @@ import sympy
 
 from tasep import Open, Ring, expand, solve
 from tasep.exact.blocked import Blocked
-from tasep.exact.counting import count_blocked, count_configurations
-from tasep.exact.fields import Field
 from tasep.exact.lightcone import Window, light_cone
+from tasep.exact.linear.fields import Field
 from tasep.exact.recursion import Recursion
 from tasep.exact.series import slow_bonds
+from tasep.exact.sizing.counting import count_blocked, count_configurations
 from tasep.exact.states import Moves
 
 r, p = sympy.symbols("r p")

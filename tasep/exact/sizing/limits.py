@@ -6,9 +6,9 @@ The limits admit up to a few minutes of work on one core. docs/limits.md states 
 import math
 import numbers
 
-from tasep.exact.counting import HUGE, count_blocked, count_configurations, count_excitations
-from tasep.exact.fields import Field
 from tasep.exact.lightcone import Window
+from tasep.exact.linear.fields import Field
+from tasep.exact.sizing.counting import HUGE, count_blocked, count_configurations, count_excitations
 from tasep.model import Lattice
 
 # The most unknowns in one linear system: all configurations in `solve`, blocked ones in `expand`.

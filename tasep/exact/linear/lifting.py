@@ -8,11 +8,35 @@ from collections.abc import Sequence
 from functools import reduce
 from itertools import count
 
-from flint import fmpq, fmpz, nmod_mat
+from flint import fmpq, fmpq_mat, fmpz, nmod_mat
 
+from tasep.exact.linear.chain import Chain
+from tasep.exact.linear.fields import Number
 from tasep.progress import progress_bar
 
 Row = dict[int, fmpz]
+
+
+class Dense:
+    """Solves by lifting, whose cost follows the size of the answer, not of the steps to it."""
+
+    def __init__(self, chain: Chain) -> None:
+        n, self._scale = len(chain.levels), common_denominator(chain.rates)
+        self._G: list[Row] = [{} for _ in range(n)]
+        for i, j, rate in zip(chain.sources, chain.targets, chain.rates, strict=True):
+            for row, change in (self._G[j], rate), (self._G[i], -rate):
+                row[i] = row.get(i, 0) + (change * self._scale).p
+        # The equations are dependent, so one gives way to the normalisation.
+        self._G[-1] = dict.fromkeys(range(n), fmpz(1))
+        self._system = IntegerSystem(self._G)
+        self.steady = self._system.solve([fmpq(0)] * (n - 1) + [fmpq(1)])
+
+    def solve(self, b: Sequence[Number]) -> Sequence[Number]:
+        b = [x * fmpq(self._scale) for x in b[:-1]]
+        if all(isinstance(x, fmpq) for x in b):
+            return self._system.solve([*b, fmpq(0)])
+        G = fmpq_mat([[row.get(i, 0) for i in range(len(self._G))] for row in self._G])
+        return [sum(g * x for g, x in zip(row, b, strict=False)) for row in G.inv().tolist()]
 
 
 class IntegerSystem:

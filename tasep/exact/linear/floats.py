@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, gcrotmk, splu
 
-from tasep.exact.chain import Chain
+from tasep.exact.linear.chain import Chain
 from tasep.progress import progress_bar
 
 Vector = NDArray[np.float64]
