@@ -23,6 +23,9 @@ for path in map(Path, sys.argv[1:]):
     for number, cell in enumerate(notebook.cells):
         cell.id = f"cell-{number}"
         cell.metadata = {"tags": cell.metadata.tags} if cell.metadata.get("tags") else {}
+        if cell.cell_type == "code" and "solution" in cell.metadata.get("tags", []):
+            cell.metadata["jupyter"] = {"source_hidden": True, "outputs_hidden": True}
+            cell.metadata["collapsed"] = True
         for output in cell.get("outputs", []):
             # Without a kernel the widget is dead, and its still picture should show instead.
             output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)

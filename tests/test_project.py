@@ -17,6 +17,7 @@ import tasep
 ROOT = Path(__file__).parents[1]
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+TAGS = {"parameters", "checks", "solution"}
 MAY_IMPORT = {
     "model": set(),
     "formulas": set(),
@@ -88,7 +89,7 @@ def test_notebooks_are_committed_run_and_clean(path):
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
     assert code[0].metadata.tags == ["parameters"] and "widgets" not in notebook.metadata
     for cell in code:
-        assert "NBVAL" not in cell.source and set(cell.metadata.get("tags", [])) <= {"parameters"}
+        assert "NBVAL" not in cell.source and set(cell.metadata.get("tags", [])) <= TAGS
         assert all(output.get("name") != "stderr" for output in cell.outputs)
         if "explore." in cell.source:
             assert set(cell.outputs[0].data) == {"image/png", "text/plain"}

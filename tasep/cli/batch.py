@@ -31,6 +31,7 @@ class Notebook:
     path: Path
     figures: list[str]
     defaults: dict[str, Any]
+    checks: str  # the code that validates the parameters
 
     @classmethod
     def read(cls, path: Path) -> "Notebook":
@@ -38,11 +39,21 @@ class Notebook:
 
         cells = [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
         figures = re.findall(r'publish\(\s*"(\w+)"', "\n".join(cell.source for cell in cells))
-        (source,) = (cell.source for cell in cells if "parameters" in cell.metadata.get("tags", []))
-        settings = (line for line in ast.parse(source).body if isinstance(line, ast.Assign))
+
+        def tagged(tag: str) -> str:
+            return "\n".join(cell.source for cell in cells if tag in cell.metadata.get("tags", []))
+
+        settings = (x for x in ast.parse(tagged("parameters")).body if isinstance(x, ast.Assign))
         defaults = {ast.unparse(line.targets[0]): ast.literal_eval(line.value) for line in settings}
         del defaults["out"]  # the batch's own
-        return cls(path, figures, defaults)
+        return cls(path, figures, defaults, tagged("checks"))
+
+    def check(self, parameters: dict[str, Any]) -> None:
+        """Raise the ValueError that the notebook would, without starting a kernel."""
+        try:
+            exec(self.checks, {**parameters, "out": ""})
+        except ValueError as error:
+            raise ValueError(f"{self.path.stem}: {error}") from None
 
 
 def execute(

@@ -20,7 +20,7 @@ PACKAGES = ["tasep-companion", "matplotlib", "numba", "numpy", "python-flint", "
 EXAMPLES = """\b
 Examples:
   tasep figures
-  tasep figures fig5 --out mine -p k '[2, 20]' -p rtol 0.003
+  tasep figures fig5 --out mine -p k 2 -p k2 20 -p rtol 0.003
   tasep figures 07 --out mine -p sequence_file genes.fasta -p alpha 0.1
 """
 
@@ -62,11 +62,12 @@ def figures(
     known = sorted({name for notebook in chosen for name in notebook.defaults})
     if unknown := [name for name, _ in settings if name not in known]:
         raise ValueError(f"There is no parameter {unknown[0]!r}. Choose from: {', '.join(known)}.")
+    parameters = {notebook.path: _parameters(notebook, dict(settings)) for notebook in chosen}
     record = _read_record(out / "record.json")
     out.mkdir(parents=True, exist_ok=True)
     # Staged inside `out`, so that moving a finished file into place cannot fail halfway.
     with tempfile.TemporaryDirectory(prefix=".staging-", dir=out) as staging:
-        failures = _run(chosen, dict(settings), Path(staging).resolve(), out, record)
+        failures = _run(chosen, parameters, Path(staging).resolve(), out, record)
     if failures:
         raise ValueError(
             "\n".join([*failures, "The figures of a failed notebook are as they were."])
@@ -90,6 +91,16 @@ def _choose(notebooks: list[Notebook], names: tuple[str, ...]) -> list[Notebook]
         if names and aliases(notebook).isdisjoint(names):
             notebook.figures = [name for name in notebook.figures if name in names]
     return [notebook for notebook in notebooks if notebook.figures]
+
+
+def _parameters(notebook: Notebook, settings: dict[str, str]) -> dict[str, Any]:
+    """The notebook's defaults with the user's settings in place, checked."""
+    parameters = {
+        name: _value(name, settings[name], default) if name in settings else default
+        for name, default in notebook.defaults.items()
+    }
+    notebook.check(parameters)
+    return parameters
 
 
 def _value(name: str, text: str, default: object) -> Any:
@@ -118,20 +129,13 @@ def _read_record(path: Path) -> dict[str, Any]:
 
 
 def _run(
-    chosen: list[Notebook], settings: dict[str, str], staging: Path, out: Path, record: dict
+    chosen: list[Notebook], parameters: dict[Path, dict], staging: Path, out: Path, record: dict
 ) -> list[str]:
     """Run the notebooks side by side, and move in each one's figures once it has succeeded."""
     import joblib
 
     versions = {"python": platform.python_version(), **{name: version(name) for name in PACKAGES}}
     by_path, failures = {notebook.path: notebook for notebook in chosen}, []
-    parameters = {
-        path: {
-            n: _value(n, settings[n], x) if n in settings else x
-            for n, x in notebook.defaults.items()
-        }
-        for path, notebook in by_path.items()
-    }
     workers = min(joblib.cpu_count(), len(chosen))
     cores = joblib.cpu_count() // workers
     # The later notebooks take longest, so they start first.
