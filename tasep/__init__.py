@@ -10,25 +10,30 @@ from typing import TYPE_CHECKING, Any
 from tasep.model import Lattice, Open, Ring
 
 if TYPE_CHECKING:
-    from tasep import display, explore, formulas, paper
+    from tasep import check, display, explore, formulas, paper
     from tasep.exact.master import solve
     from tasep.exact.series import expand
     from tasep.exact.slow_bond import slow_bond_series
     from tasep.genes import read_codon_rates, read_genes, read_rates
-    from tasep.simulation import simulate, sweep, trajectory
+    from tasep.inference import infer
+    from tasep.simulation import sensitivity, simulate, simulate_series, sweep, trajectory
 
 __all__ = [
     "Open",
     "Ring",
+    "check",
     "display",
     "expand",
     "explore",
     "formulas",
+    "infer",
     "paper",
     "read_codon_rates",
     "read_genes",
     "read_rates",
+    "sensitivity",
     "simulate",
+    "simulate_series",
     "slow_bond_series",
     "solve",
     "sweep",
@@ -41,6 +46,9 @@ _HOMES = {
     "expand": "exact.series",
     "slow_bond_series": "exact.slow_bond",
     "simulate": "simulation",
+    "simulate_series": "simulation",
+    "sensitivity": "simulation",
+    "infer": "inference",
     "sweep": "simulation",
     "trajectory": "simulation",
     "read_rates": "genes",

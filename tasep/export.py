@@ -1,0 +1,42 @@
+"""Results as strict JSON."""
+
+import json
+import math
+import numbers
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from tasep.model import Lattice, Ring
+
+
+def to_json(values: Any) -> str:
+    """JSON text. An exact number or a formula becomes a string, and NaN or infinity null."""
+    return json.dumps(_plain(values), indent=1, allow_nan=False)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, numbers.Real) and not isinstance(value, numbers.Rational):
+        return float(value) if math.isfinite(value) else None
+    if isinstance(value, Lattice):
+        return _plain(_arguments(value))
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, Iterable):
+        return [_plain(item) for item in value]
+    return str(value)
+
+
+def _arguments(model: Lattice) -> dict[str, Any]:
+    """The kind of lattice, and the arguments that make it again."""
+    rates = model.bond_rates
+    if isinstance(model, Ring):
+        return {"kind": "Ring", "L": model.L, "N": model.N, "rates": rates}
+    rates.pop(0, None)
+    entry = {"alpha": model.rate(0), "footprint": model.footprint}
+    return {"kind": "Open", "L": model.L, "rates": rates, **entry}
