@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from tasep.jit import compiled
 from tasep.model import Lattice, Ring, as_integer, as_lattice, as_rate
-from tasep.simulation.kernel import compiled
 from tasep.simulation.replicas import Vector
 from tasep.simulation.run import as_seed
 

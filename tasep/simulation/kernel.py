@@ -9,15 +9,14 @@ reordered or fused by the compiler, so every processor gives the same bits.
 All of it is one file because numba's cache notices changes only to the caller's own file.
 """
 
-import numba
 import numpy as np
 from numba import float32, int32, uint64
 from numpy.typing import NDArray
 
+from tasep.jit import compiled
+
 STREAMS = 128  # generators side by side; each draw of 64 bits makes two exponentials
 BLOCK = 2 * STREAMS
-
-compiled = numba.njit(cache=True, nogil=True, error_model="numpy")
 
 
 def streams(seed: np.random.SeedSequence) -> NDArray[np.uint64]:
