@@ -1,6 +1,7 @@
 """Sliders for a notebook. Each function returns an explorer; put it last in a cell to show it."""
 
 from tasep.explore.examples import bottleneck, slow_entry, two_slow_sites
+from tasep.explore.phase_diagram import phases
 from tasep.explore.queues import slow_site, two_kinds
 from tasep.explore.weights import boxes, excitations
 
@@ -8,6 +9,7 @@ __all__ = [
     "bottleneck",
     "boxes",
     "excitations",
+    "phases",
     "slow_entry",
     "slow_site",
     "two_kinds",

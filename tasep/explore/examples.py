@@ -1,87 +1,129 @@
 """Explorers of section 4: a series against simulation, as the slow sites are rearranged."""
 
 from collections.abc import Callable
-from functools import cache
-from typing import Any
+from functools import cache, lru_cache
 
 import numpy as np
 import sympy
 
-from tasep.display.lattice import draw_row
+from tasep.display import style
 from tasep.exact.series import expand
-from tasep.explore.frame import RATES, Explorer, blank, board, current_text, quick, slider
-from tasep.model import Lattice, Open
+from tasep.explore import runs
+from tasep.explore.definition import RATE, Slider
+from tasep.explore.layout import WIDTH, Axis, Plot, Tile, View, points
+from tasep.explore.shapes import Line
+from tasep.explore.widget import explorer
+from tasep.model import Open
 from tasep.simulation.run import Run
 
-L, ORDER, SHOWN = 100, 4, 32  # SHOWN sites are drawn
+L, HEIGHT, ORDER = 100, 370, Slider(1, 4)
 R = sympy.Symbol("r")
+Family = Callable[[int], Open]  # a lattice for each k, d or l
 
 
-def slow_entry(r: float = 0.2, k: int = 3, order: int = 2) -> Explorer:
+@explorer(r=RATE, k=Slider(1, 12), order=ORDER)
+def slow_entry(r: float = 0.2, k: int = 3, order: int = 2) -> View:
     """alpha = r and a slow site at k: the series (42) against simulation."""
-    return _compare(lambda k: Open(L, {k: R}, alpha=R), 0, r, order, "k", slider("k", k, 1, 12))
+    return _compare(_slow_entry, k, r, order, window=range(1, 17))
 
 
-def two_slow_sites(r: float = 0.2, d: int = 3, order: int = 2) -> Explorer:
+@explorer(r=RATE, d=Slider(1, 12), order=ORDER)
+def two_slow_sites(r: float = 0.2, d: int = 3, order: int = 2) -> View:
     """Two slow sites d apart: the series (45) against simulation."""
-    return _compare(lambda d: Open(L, {45: R, 45 + d: R}), 35, r, order, "d", slider("d", d, 1, 12))
+    return _compare(_two_slow_sites, d, r, order, window=range(43, 61))
 
 
-def bottleneck(r: float = 0.2, l: int = 3, order: int = 2) -> Explorer:
+@explorer(r=RATE, l=Slider(1, 8), order=ORDER)
+def bottleneck(r: float = 0.2, l: int = 3, order: int = 2) -> View:
     """l slow sites in a row: the series (46) against simulation."""
-
-    def lattice(l: int) -> Open:
-        return Open(L, dict.fromkeys(range(47, 47 + l), R))
-
-    return _compare(lattice, 35, r, order, "l", slider("l", l, 1, 8))
+    return _compare(_bottleneck, l, r, order, window=range(45, 58))
 
 
-def _compare(
-    lattice: Callable[[int], Lattice], offset: int, r: float, order: int, name: str, size: Any
-) -> Explorer:
-    controls = {"r": slider("r", r, 0.01, 1), name: size, "order": slider("order", order, 1, ORDER)}
-    chart = board((0.03, 0.72, 0.94, 0.27), (0.08, 0.11, 0.4, 0.53), (0.58, 0.11, 0.39, 0.53))
-    head, current, density = chart
-    blank(head, (0, SHOWN + 1), (-3.4, 1.7))
-    x = np.linspace(0, 1.05, 100)
-
-    @cache
-    def coefficients(n: int, order: int) -> list[sympy.Expr]:
-        return expand(lattice(n), R, order).coefficients
-
-    @cache
-    def curve(n: int) -> list[Run]:
-        return [quick(lattice(n).subs({R: rate})) for rate in RATES]
-
-    def draw(r: float, order: int, **sizes: int) -> dict:
-        model, c = lattice(sizes[name]), coefficients(sizes[name], order)
-        run, series = (
-            quick(model.subs({R: r}), density=True),
-            np.polynomial.Polynomial([0, *map(float, c)]),
-        )
-        typical = np.diff(np.floor(np.cumsum([0.5, *run.density])))[offset : offset + SHOWN]
-        draw_row(head.ax, typical, [bond - offset for bond in model.walls])
-        caption = f"sites {offset + 1} to {offset + SHOWN} of {L}, filled to their mean density"
-        head.ax.text(0.5, 0.95, caption, size=9)
-        head.ax.text(SHOWN / 2, -2.2, _typeset(c), size=13, ha="center", va="center")
-        current.simulated(RATES, curve(sizes[name]))
-        current.series(x, series(x), f"series to order {order}")
-        current.cursor(r, run)
-        limits = {"xlim": (0, 1.05), "ylim": (0, 0.32)}
-        title = f"at r = {r:.2f}: series {series(r):.5f}"
-        current.set(title, "upper left", xlabel="$r$", ylabel="current $j$", **limits)
-        density.profile(run)
-        density.mark(model.walls)
-        title = f"simulation {current_text(run)}"
-        density.set(title, None, xlabel="site", ylabel="density", xlim=(0, L), ylim=(0, 1))
-        return {"model": model, "coefficients": c, "series": series(r), "run": run}
-
-    return Explorer(chart, draw, **controls)
+def _slow_entry(k: int) -> Open:
+    return Open(L, {k: R}, alpha=R)
 
 
-def _typeset(coefficients: list[sympy.Expr]) -> str:
-    terms = ""
-    for k, c in enumerate(coefficients, 1):
-        size = "" if abs(c) == 1 else sympy.latex(abs(c)).replace(r"\frac", r"\dfrac")
-        terms += rf"{'-' if c < 0 else '+' * (k > 1)} {size}\,{sympy.latex(R**k)}"
-    return f"$j = {terms} + O(r^{len(coefficients) + 1})$"
+def _two_slow_sites(d: int) -> Open:
+    return Open(L, {45: R, 45 + d: R})
+
+
+def _bottleneck(l: int) -> Open:
+    return Open(L, dict.fromkeys(range(47, 47 + l), R))
+
+
+@cache
+def _coefficients(family: Family, size: int, order: int) -> tuple[sympy.Rational, ...]:
+    return tuple(expand(family(size), R, order).coefficients)
+
+
+@cache
+def _curve(family: Family, size: int) -> list[Run]:
+    return [runs.quick(family(size).subs({R: r})) for r in runs.RATES]
+
+
+@lru_cache(16)
+def _run(family: Family, size: int, r: float) -> Run:
+    return runs.quick(family(size).subs({R: r}), density=True)
+
+
+def _compare(family: Family, size: int, r: float, order: int, window: range) -> View:
+    model, run = family(size), _run(family, size, r)
+    c = list(_coefficients(family, size, order))
+    series = np.polynomial.Polynomial([0, *map(float, c)])
+    left, right = Tile(HEIGHT), Tile(HEIGHT)
+
+    _draw_series(left, c)
+    current, x = Plot(left, runs.rate_axis("$r$"), runs.CURRENT, top=90), np.linspace(0, 1.04, 105)
+    current.cursor(r, run.current)
+    current.line(x, series(x), style.RED, f"series to order {order}", dashed=True, width=2)
+    runs.draw_currents(current, _curve(family, size))
+
+    _draw_close_up(right, run, list(model.walls), window)
+    density = Axis("$ρ$", 0, 1, (0, 1))
+    whole = Plot(right, runs.site_axis(L), density, "the whole lattice", top=278)
+    whole.shade(window[0] - 0.5, window[-1] + 0.5, style.GREY)
+    runs.draw_density(whole, run)
+
+    caption = (
+        f"At r = {r:.2f} the series to order {order} gives j = {series(r):.5f}, "
+        f"and the simulation {runs.current_text(run)}."
+    )
+    shown = {"model": model, "coefficients": c, "series": series(r), "run": run}
+    return View([left, right], caption, shown)
+
+
+def _draw_close_up(tile: Tile, run: Run, walls: list[int], window: range) -> None:
+    """The density near the walls, under a row of sites that is filled to that density."""
+    sites, before = np.array(window), window[0] - 1
+    near = Axis("", window[0] - 0.5, window[-1] + 0.5, window[::3])
+    plot = Plot(tile, near, runs.DENSITY, top=58, bottom=222)
+    tile.text(plot.left, 12, "near the walls: sites filled to their density")
+    typical = np.diff(np.floor(np.cumsum([0.5, *run.density])))[sites - 1].tolist()
+    pitch = (plot.right - plot.left) / len(window)
+    tile.row(typical, [wall - before for wall in walls], plot.left, 38, pitch)
+    plot.shade(walls[0] + 0.5, walls[-1] + 0.5, style.WALL, 0.12)
+    plot.profile(sites, run.density[sites - 1], run.density_error[sites - 1])
+    plot.dots(sites, run.density[sites - 1], style.BLUE)
+
+
+def _draw_series(tile: Tile, coefficients: list[sympy.Rational]) -> None:
+    """j = c1 r + c2 r^2 + ..., with stacked fractions, as large as the tile allows."""
+    pieces: list[tuple[list[str], float]] = [(["$j$ ="], 3)]  # lines, and their width in digits
+    for n, c in enumerate(coefficients, 1):
+        if c < 0 or n > 1:
+            pieces.append((["−" if c < 0 else "+"], 1.8))
+        if abs(c) != 1:
+            lines = str(abs(c)).split("/")
+            pieces.append((lines, max(map(len, lines)) + 0.3))
+        pieces.append(([f"$r^{n}$"], 1.8) if n > 1 else (["$r$"], 1.2))
+    pieces.append((["+ …"], 4))
+    digits = sum(width for _, width in pieces)
+    digit = min(10.5, (WIDTH - 12) / digits)
+    size, x, y = digit / 0.64, (WIDTH - digit * digits) / 2, 32
+    for lines, width in pieces:
+        heights = [y] if len(lines) == 1 else [y - 0.66 * size, y + 0.72 * size]
+        for line, height in zip(lines, heights, strict=True):
+            tile.text(x + digit * width / 2, height, line, size=size, align="center")
+        if len(lines) == 2:
+            tile.add(Line(points([x + 1, x + digit * width - 1], y), width=1))
+        x += digit * width

@@ -1,76 +1,86 @@
 """Explorers of where the queue stands: behind one slow site, or behind one of two kinds."""
 
-from functools import cache
+from functools import cache, lru_cache
 
 from tasep.display import style
-from tasep.display.lattice import draw_row
-from tasep.explore.frame import RATES, SEED, Explorer, blank, board, current_text, quick, slider
+from tasep.explore import runs
+from tasep.explore.definition import RATE
+from tasep.explore.layout import Plot, Tile, View
+from tasep.explore.shapes import PAPER
+from tasep.explore.widget import explorer
 from tasep.model import Open
 from tasep.simulation import trajectory
 from tasep.simulation.run import Run
 
+TYPE_1, TYPE_2 = [50, 110, 115], [25, 80, 160]
 
-def slow_site(r: float = 0.3) -> Explorer:
+
+@explorer(r=RATE)
+def slow_site(r: float = 0.3) -> View:
     """One slow site: the queue forming, the density profile, and the place on j(r)."""
-    L, duration, control = 100, 400, slider("r", r, 0.01, 1)
-    chart = board((0.03, 0.8, 0.94, 0.18), *((0.08 + 0.33 * i, 0.11, 0.235, 0.6) for i in range(3)))
-    lattice, history, density, current = chart
-    blank(lattice, (0, 41), (-1, 2))
-    curve = [quick(Open(L, {L // 2: x})) for x in RATES]
+    model, duration = _one_site(r), 400
+    run, film = runs.quick(model, density=True), trajectory(model, duration, runs.SEED)
+    left, right = Tile(370), Tile(370)
 
-    def draw(r: float) -> dict:
-        model = Open(L, {L // 2: r})
-        run, film = quick(model, density=True), trajectory(model, duration, SEED)
-        draw_row(lattice.ax, film.occupations[-1, 30:70].tolist(), [20])
-        lattice.ax.text(0.5, 1.2, f"sites 31 to 70 at time {duration}", size=10)
-        lattice.ax.text(40.5, 1.2, f"r = {r:.2f}:  j = {current_text(run)}", size=10, ha="right")
-        extent = 0.5, L + 0.5, duration, 0
-        history.ax.imshow(film.occupations, "Greys", aspect="auto", extent=extent, vmin=0, vmax=1.2)
-        history.mark([L // 2])
-        history.set("filling an empty lattice", xlabel="site", ylabel="time")
-        density.profile(run)
-        density.mark([L // 2])
-        density.set("steady state", None, xlabel="site", ylabel="density", xlim=(0, L), ylim=(0, 1))
-        current.simulated(RATES, curve)
-        current.cursor(r, run)
-        limits = {"xlim": (0, 1.05), "ylim": (0, 0.28)}
-        current.set("simulated current", None, xlabel="$r$", ylabel="$j$", **limits)
-        return {"model": model, "run": run}
+    history = runs.film_plot(left, film, "filling an empty lattice", top=92)
+    runs.draw_walls(history, model.walls)
+    left.text(Plot.left, 12, f"sites 41 to 60 at time {duration}")
+    left.row(film.occupations[-1, 40:60].tolist(), [10], Plot.left, 40, 14.5)
 
-    return Explorer(chart, draw, r=control)
+    density = Plot(right, runs.site_axis(model.L), runs.DENSITY, "steady state", bottom=148)
+    runs.draw_walls(density, model.walls)
+    runs.draw_density(density, run)
+    current = Plot(right, runs.rate_axis("$r$"), runs.CURRENT, top=218)
+    current.cursor(r, run.current)
+    runs.draw_currents(current, _one_site_curve())
+
+    caption = f"At r = {r:.2f} the simulated current is j = {runs.current_text(run)}."
+    return View([left, right], caption, {"model": model, "run": run})
 
 
-def two_kinds(r1: float = 0.1, r2: float = 0.3) -> Explorer:
+@explorer(r1=RATE, r2=RATE)
+def two_kinds(r1: float = 0.1, r2: float = 0.3) -> View:
     """Slow sites of two rates: the current follows whichever kind lets less through."""
-    L, first, second = 200, [50, 110, 115], [25, 80, 160]
-    controls = {"r1": slider("r1", r1, 0.01, 1), "r2": slider("r2", r2, 0.01, 1)}
-    chart = board((0.08, 0.11, 0.39, 0.72), (0.57, 0.11, 0.41, 0.72))
-    current, density = chart
+    model = _two_kinds(r1, r2)
+    both, alone = runs.quick(model, density=True), runs.quick(_two_kinds(r1, 1.0))
+    left, right = Tile(320), Tile(320)
 
-    def lattice(r1: float, r2: float) -> Open:
-        return Open(L, {**dict.fromkeys(first, r1), **dict.fromkeys(second, r2)})
+    current = Plot(left, runs.rate_axis("$r_1$"), runs.CURRENT)
+    current.cursor(r1, both.current)
+    level = _two_kinds_curve(r2)[-1].current
+    current.line([0, 1.04], level, style.GREEN, "type 2 alone", dashed=True)
+    ring = {"radius": 5.5, "edge": style.INK}
+    currents = [run.current for run in _two_kinds_curve(1.0)]
+    current.dots(runs.RATES, currents, PAPER, "type 1 alone", **ring)
+    runs.draw_currents(current, _two_kinds_curve(r2), "both kinds")
 
-    @cache
-    def curve(r2: float) -> list[Run]:
-        return [quick(lattice(x, r2)) for x in RATES]
+    density = Plot(right, runs.site_axis(model.L), runs.DENSITY)
+    for sites, name, color in (TYPE_1, "1", style.WALL), (TYPE_2, "2", style.GREEN):
+        runs.draw_walls(density, sites, color)
+        for site in sites:
+            density.text(site + 0.5, 1.04, name, color=color, size=11)
+    runs.draw_density(density, both)
 
-    def draw(r1: float, r2: float) -> dict:
-        both, alone = quick(lattice(r1, r2), density=True), quick(lattice(r1, 1.0))
-        current.simulated(RATES, curve(r2), "both kinds")
-        current.simulated(RATES, curve(1.0), "type 1 alone")
-        current.level([0, 1.05], curve(r2)[-1], "type 2 alone")
-        current.cursor(r1, both)
-        text = f"both kinds: {current_text(both)}      type 1 alone: {current_text(alone)}"
-        current.ax.text(0, 0.315, text, size=10.5)
-        limits = {"xlim": (0, 1.05), "ylim": (0, 0.28)}
-        current.set("", "lower right", xlabel="$r_1$", ylabel="current $j$", **limits)
-        density.profile(both)
-        density.mark(first)
-        density.mark(second, style.GREEN)
-        for sites, name, color in (first, "1", style.WALL), (second, "2", style.GREEN):
-            for site in sites:
-                density.ax.text(site + 0.5, 1.02, name, color=color, ha="center", size=9)
-        density.set("", None, xlabel="site", ylabel="density", xlim=(0, L), ylim=(0, 1))
-        return {"model": lattice(r1, r2), "run": both, "alone": alone}
+    caption = (
+        f"With both kinds j = {runs.current_text(both)}; "
+        f"with type 1 alone, {runs.current_text(alone)}."
+    )
+    return View([left, right], caption, {"model": model, "run": both, "alone": alone})
 
-    return Explorer(chart, draw, **controls)
+
+def _one_site(r: float) -> Open:
+    return Open(100, {50: r})
+
+
+@cache
+def _one_site_curve() -> list[Run]:
+    return [runs.quick(_one_site(r)) for r in runs.RATES]
+
+
+def _two_kinds(r1: float, r2: float) -> Open:
+    return Open(200, dict.fromkeys(TYPE_1, r1) | dict.fromkeys(TYPE_2, r2))
+
+
+@lru_cache(128)
+def _two_kinds_curve(r2: float) -> list[Run]:
+    return [runs.quick(_two_kinds(r1, r2)) for r1 in runs.RATES]

@@ -1,95 +1,123 @@
 """Explorers of section 3: the weights of blocked configurations, and of their excitations."""
 
+from collections import Counter
 from functools import cache
 
 import numpy as np
 import sympy
 
 from tasep.display import style
-from tasep.display.lattice import draw_row
 from tasep.exact.series import expand
-from tasep.explore.frame import Explorer, blank, board, slider
+from tasep.explore.definition import Slider
+from tasep.explore.layout import Axis, Plot, Tile, View, points
+from tasep.explore.shapes import PAPER, Line
+from tasep.explore.widget import explorer
 from tasep.model import Open, Ring
 from tasep.paper import Method, PartialExclusion
 
 R = sympy.Symbol("r")
+HEIGHT = 310
+WIDEST = 8  # the largest box
+L, N = 10, 5  # the ring of the excitations
 
 
-def boxes(d: int = 3) -> Explorer:
+@explorer(d=Slider(1, WIDEST))
+def boxes(d: int = 3) -> View:
     """Two slow sites d apart: the blocked configurations are the fillings of one box."""
-    control, chart = slider("d", d, 1, 8), board((0.01, 0.01, 0.98, 0.98))
-    ax = blank(chart[0], (0, 32), (-15.2, 2.4))
+    model, process = _pair(d), _box(d)
+    weights = {C: f[0] for C, f in expand(model, R, 1).weights.items()}
+    left, right = Tile(HEIGHT), Tile(HEIGHT)
 
-    def draw(d: int) -> dict:
-        model = Open(d + 6, {3: R, 3 + d: R})
-        process, series = PartialExclusion(model, R), expand(model, R, 1)
-        for x, heading in (0.7, "blocked configuration"), (15.5, "$f_0$"), (18.5, "its box"):
-            ax.text(x, 1.3, heading, size=11)
-        for row, (C, (weight,)) in enumerate(
-            sorted(series.weights.items(), key=lambda x: sum(x[0]))
-        ):
-            (n,), y = process.boxes(C), -1.45 * row
-            draw_row(ax, C, model.walls, 0, y)
-            ax.text(15.5, y, str(weight), va="center", size=11)
-            draw_row(ax, [0] * (d - n) + [1] * n, [], 18.2, y)
-            frame = (
-                18.6 + np.array([0, d + 0.2, d + 0.2, 0, 0]),
-                y + np.array([-1, -1, 1, 1, -1]) / 2,
-            )
-            ax.plot(*frame, color=style.INK, linewidth=1)
-            if 0 not in dict(process.hops((n,))):
-                ax.text(19.3 + d, y, "full: no entry", va="center", size=10, color=style.WALL)
-        moral = f"A particle can enter {d} of the {d + 1} equally likely fillings"
-        ax.text(0.7, -1.45 * d - 2.4, f"{moral}, so $c_1$ = {process.current}.", size=12)
-        weights = {C: f[0] for C, f in series.weights.items()}
-        return {"model": model, "weights": weights, "coefficients": [process.current]}
+    left.text(10, 12, "blocked configurations")
+    left.text(295, 12, "$m$", align="center")
+    left.text(335, 12, "$f_0$", align="center")
+    spacing = (HEIGHT - 36) / (d + 1)
+    for C, weight in weights.items():
+        (m,) = process.boxes(C)
+        y = 28 + spacing * (m + 0.5)
+        left.row(C, model.walls, 8, y, 265 / model.L)
+        left.text(295, y, str(m), size=14, align="center")
+        left.text(335, y, str(weight), size=14, align="center")
 
-    return Explorer(chart, draw, d=control)
+    open_to = [m for m in range(d + 1) if 0 in dict(process.hops((m,)))]
+    _draw_fillings(right, d, open_to)
+    sizes = range(1, WIDEST + 1)
+    axes = Axis("$d$", 0.5, WIDEST + 0.5, sizes), Axis("$c_1$", 0.4, 1, (0.5, 0.75, 1))
+    plot = Plot(right, *axes, top=185)
+    plot.cursor(d, float(process.current))
+    plot.dots(sizes, [float(_box(size).current) for size in sizes], style.INK)
+
+    caption = (
+        f"A particle can enter {len(open_to)} of the {len(weights)} equally likely fillings, "
+        f"so c₁ = {process.current}."
+    )
+    shown = {"model": model, "weights": weights, "coefficients": [process.current]}
+    return View([left, right], caption, shown)
 
 
-def excitations(particle: int = 3, hole: int = 8) -> Explorer:
+def _pair(d: int) -> Open:
+    return Open(d + 6, {3: R, 3 + d: R})
+
+
+@cache
+def _box(d: int) -> PartialExclusion:
+    return PartialExclusion(_pair(d), R)
+
+
+def _draw_fillings(tile: Tile, d: int, open_to: list[int]) -> None:
+    """The box with 0 to d particles in it, side by side."""
+    tile.text(Plot.left, 12, "the same, as a box that holds $m$ particles")
+    pitch, floor = min(34, 100 / d), 148
+    top, spacing = floor - d * pitch - 3, (Plot.right - Plot.left) / (d + 1)
+    for m in range(d + 1):
+        x = Plot.left + spacing * (m + 0.5)
+        color = style.INK if m in open_to else style.WALL
+        sides = x + (pitch / 2 + 2) * np.array([-1, -1, 1, 1])
+        tile.add(Line(points(sides, [top, floor, floor, top]), color))
+        tile.sites([1] * m, x, floor - 1 - pitch * (np.arange(m) + 0.5), 0.38 * pitch)
+        tile.text(x, top - 11, "↓" if m in open_to else "full", color=color, align="center")
+        tile.text(x, floor + 12, str(m), size=11, align="center")
+
+
+@explorer(particle=Slider(1, L - N), hole=Slider(N + 1, L))
+def excitations(particle: int = 3, hole: int = 8) -> View:
     """One particle out of the queue and one hole in it: the backward paths, and lambda."""
-    L, N = 10, 5
-    controls = {
-        "particle": slider("particle", particle, 1, L - N),
-        "hole": slider("hole", hole, N + 1, L),
-    }
-    chart = board((0.02, 0.02, 0.44, 0.96), (0.56, 0.12, 0.41, 0.78))
-    ax, grid = blank(chart[0], (0, 12), (-11, 3.4)), chart[1]
-    method = Method(Ring(L, N, {L: R}), R)
+    method, C = _ring(), _excited(particle, hole)
     (blocked,) = method.B
+    paths, weight = list(method.paths(C, blocked)), method.lambda_(C, blocked)
+    left, right = Tile(HEIGHT), Tile(HEIGHT)
 
-    def excited(particle: int, hole: int) -> tuple[int, ...]:
-        return tuple(int(i == particle or (i > L - N and i != hole)) for i in range(1, L + 1))
+    for y, configuration, name in (12, C, "$C$"), (80, blocked, "$C_P$, where every path ends"):
+        left.text(14, y, name, size=13)
+        left.row(configuration, [L], 10, y + 30, 31)
+    for i, (w, count) in enumerate(sorted(Counter(path.weight for path in paths).items())[::-1]):
+        left.text(14, 155 + 19 * i, f"{count} path{'s' * (count > 1)} of weight {w}", size=13)
+    left.text(14, HEIGHT - 26, f"$λ(C, C_P)$ = {weight}", size=18)
 
-    place = {excited(x, y): (x, y) for x in range(1, L - N + 1) for y in range(N + 1, L + 1)}
+    particles, holes = range(1, L - N + 1), range(N + 1, L + 1)
+    place = {_excited(x, y): (x, y) for x in particles for y in holes}
+    across = Axis("site of the particle", 0.5, L - N + 0.5, particles)
+    up = Axis("site of the hole", N + 0.5, L + 0.5, holes)
+    grid = Plot(right, across, up, "each circle passed gives a factor $1/A_0$")
+    shifts = np.linspace(-0.17, 0.17, len(paths) + 2)[1:-1]
+    for shift, path in zip(shifts, paths, strict=True):
+        x, y = np.transpose([place[D] for D in path.configurations[:-1]]) + shift
+        grid.line(x, y, style.BLUE, width=min(2.5, 0.4 + 8 / len(paths)))
+    grid.dots(particle, hole, style.ORANGE, radius=19)
+    xs, ys = np.transpose(list(place.values()))
+    grid.dots(xs, ys, PAPER, radius=13.5, edge=style.INK)
+    for D, (x, y) in place.items():
+        grid.text(x, y, str(1 / method.A0(D)), size=11)
 
-    @cache
-    def paths(particle: int, hole: int) -> list:
-        return list(method.paths(excited(particle, hole), blocked))
+    caption = f"The weights of the backward paths from C, {len(paths)} in all, sum to λ = {weight}."
+    shown = {"model": method.model, "configuration": C, "paths": paths, "lambda": weight}
+    return View([left, right], caption, shown)
 
-    def draw(particle: int, hole: int) -> dict:
-        C, found = excited(particle, hole), paths(particle, hole)
-        weight = method.lambda_(C, blocked)
-        for y, shown, name in (1, C, "$C$"), (-2, blocked, "$C_P$, where every path ends"):
-            ax.text(0.6, y + 1, name, size=11)
-            draw_row(ax, shown, [L], 0, y)
-        ax.text(0.6, -4.2, f"{len(found)} backward path{'s' * (len(found) > 1)}", size=11)
-        weights = [path.weight for path in found]
-        for i, w in enumerate(sorted(set(weights), reverse=True)):
-            ax.text(1.2, -5.2 - 0.85 * i, f"{weights.count(w)} of weight {w}", size=10)
-        ax.text(0.6, -10.2, rf"$\lambda(C, C_P)$ = {weight}", size=14)
-        for shift, path in zip(np.linspace(-0.2, 0.2, len(found) + 2)[1:], found, strict=False):
-            steps = np.array([place[D] for D in path.configurations[:-1]]) + shift
-            grid.ax.plot(*steps.T, color=style.BLUE, linewidth=min(2, 0.4 + 6 / len(found)))
-        for D, (x, y) in place.items():
-            frame = {"boxstyle": "circle,pad=0.2", "facecolor": style.ORANGE if D == C else "white"}
-            grid.ax.text(
-                x, y, f"{1 / method.A0(D)!s:^3}", ha="center", va="center", size=8, bbox=frame
-            )
-        limits = {"xlim": (0.5, L - N + 0.5), "ylim": (N + 0.5, L + 0.5)}
-        title = "each configuration passed gives a factor $1/A_0$"
-        grid.set(title, None, xlabel="site of the particle", ylabel="site of the hole", **limits)
-        return {"model": method.model, "configuration": C, "paths": found, "lambda": weight}
 
-    return Explorer(chart, draw, **controls)
+@cache
+def _ring() -> Method:
+    return Method(Ring(L, N, {L: R}), R)
+
+
+def _excited(particle: int, hole: int) -> tuple[int, ...]:
+    return tuple(int(i == particle or (i > L - N and i != hole)) for i in range(1, L + 1))

@@ -1,0 +1,160 @@
+"""Tiles, and plots on them: where numbers become shapes."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tasep.display import style
+from tasep.explore.shapes import PAPER, Area, Cells, Dots, Line, Points, Shape, Text
+
+WIDTH = 360  # of a tile: a phone has room for one, and a notebook for two side by side
+
+
+def points(x: ArrayLike, y: ArrayLike) -> Points:
+    """Rows (x, y). Either may be one number."""
+    return np.column_stack(np.broadcast_arrays(x, y)).astype(float)
+
+
+def strokes(starts: Points, ends: Points) -> Points:
+    """The points of one broken line, with a stroke from each start to its end."""
+    return np.stack([starts, ends, np.full_like(starts, np.nan)], axis=1).reshape(-1, 2)
+
+
+class Tile:
+    """A part of the picture that can be read by itself."""
+
+    def __init__(self, height: int) -> None:
+        self.height = height
+        self.shapes: list[Shape] = []
+
+    def add(self, *shapes: Shape) -> None:
+        self.shapes += shapes
+
+    def text(self, x: float, y: float, text: str, **look: Any) -> None:
+        self.add(Text(x, y, text, **look))
+
+    def sites(self, C: Sequence[int], x: ArrayLike, y: ArrayLike, radius: float) -> None:
+        """A filled circle for each particle and an open one for each hole."""
+        where, filled = points(x, y), np.array(C, bool)
+        self.add(Dots(where[~filled], radius, PAPER, style.INK))
+        self.add(Dots(where[filled], radius, style.PARTICLE, style.INK))
+
+    def row(
+        self, C: Sequence[int], walls: Iterable[int], left: float, y: float, pitch: float
+    ) -> None:
+        """A configuration, `pitch` pixels to a site, with a wall after each of these sites."""
+        self.sites(C, left + pitch * (np.arange(len(C)) + 0.5), y, 0.34 * pitch)
+        x, reach = [left + pitch * site for site in walls if 0 <= site <= len(C)], 0.52 * pitch
+        self.add(Line(strokes(points(x, y - reach), points(x, y + reach)), style.WALL, 2.5))
+
+
+@dataclass(frozen=True)
+class Axis:
+    """A scale from `low` to `high`. Without ticks and a label it takes no room."""
+
+    label: str
+    low: float
+    high: float
+    ticks: Sequence[float] = ()
+
+
+class Plot:
+    """Axes on a tile, between the heights `top` and `bottom`. Its methods take data, not pixels."""
+
+    left, right = 54, WIDTH - 16
+
+    def __init__(
+        self, tile: Tile, x: Axis, y: Axis, title: str = "", top: int = 28, bottom: int = 0
+    ) -> None:
+        self.tile, self.x, self.y = tile, x, y
+        self.top, self.bottom = top, bottom or tile.height - 42
+        self._key_start = self.left - 10.0
+        if title:
+            tile.text(self.left, top - 16, title)
+        self._draw_axes()
+
+    def at(self, x: ArrayLike, y: ArrayLike) -> Points:
+        """The pixels of these data."""
+        low = np.array([self.x.low, self.y.low])
+        fraction = (points(x, y) - low) / ([self.x.high, self.y.high] - low)
+        size = [self.right - self.left, self.top - self.bottom]
+        return fraction * size + [self.left, self.bottom]
+
+    def line(self, x: ArrayLike, y: ArrayLike, color: str, label: str = "", **look: Any) -> None:
+        """A curve, left out where it is above or below the plot."""
+        where = self.at(x, y)
+        where[(where[:, 1] < self.top - 0.5) | (where[:, 1] > self.bottom + 0.5)] = np.nan
+        self.tile.add(Line(where, color, **look))
+        if label:
+            self.tile.add(Line(self._key(label) + np.array([[-9, 0], [9, 0]]), color, **look))
+
+    def dots(self, x: ArrayLike, y: ArrayLike, color: str, label: str = "", **look: Any) -> None:
+        look = {"radius": 3, "fill": color, **look}
+        self.tile.add(Dots(self.at(x, y), **look))
+        if label:
+            self.tile.add(Dots(self._key(label), **look))
+
+    def cursor(self, x: float, y: float) -> None:
+        """A large dot at the point that the sliders have chosen."""
+        self.dots(x, y, style.ORANGE, radius=7)
+
+    def stems(self, x: ArrayLike, low: ArrayLike, high: ArrayLike, color: str, **look: Any) -> None:
+        """An upright stroke at each x."""
+        self.tile.add(Line(strokes(self.at(x, low), self.at(x, high)), color, **look))
+
+    def area(self, x: ArrayLike, y: ArrayLike, color: str, opacity: float = 0.25) -> None:
+        self.tile.add(Area(self.at(x, y), color, opacity))
+
+    def shade(self, start: float, end: float, color: str, opacity: float = 0.15) -> None:
+        """A tint over the plot's whole height, between two values of x."""
+        heights = [self.y.low, self.y.high, self.y.high, self.y.low]
+        self.area([start, start, end, end], heights, color, opacity)
+
+    def profile(self, x: ArrayLike, y: Any, error: Any) -> None:
+        """A simulated curve, in a band of one standard error."""
+        band = np.clip(np.append(y - error, (y + error)[::-1]), self.y.low, self.y.high)
+        self.area(np.append(x, np.flip(x)), band, style.BLUE)
+        self.line(x, y, style.BLUE)
+
+    def cells(self, bits: Any) -> None:
+        """A grid of 0 and 1 over the whole plot, its first row at the top."""
+        box = self.left, self.top, self.right - self.left, self.bottom - self.top
+        self.tile.add(Cells(box, bits))
+
+    def text(self, x: float, y: float, text: str, **look: Any) -> None:
+        ((left, top),) = self.at(x, y)
+        self.tile.text(left, top, text, **{"align": "center", **look})
+
+    def _key(self, label: str) -> Points:
+        """Write the next label of the legend, where a title would be. Returns its sample's place."""
+        x, y = self._key_start + 8, self.top - 16
+        self._key_start += 28 + 6.2 * len(label)
+        self.tile.text(x + 12, y, label, size=11)
+        return points(x, y)
+
+    def _draw_axes(self) -> None:
+        tile, x, y = self.tile, self.x, self.y
+        along, up = self.at(x.ticks, y.low), self.at(x.low, y.ticks)
+        corner = points([self.left, self.left, self.right], [self.top, self.bottom, self.bottom])
+        ticks = strokes(along, np.add(along, [0, 4])), strokes(up, np.add(up, [-4, 0]))
+        tile.add(Line(np.vstack([*ticks, corner]), style.GREY, 1))
+        for value, (place, _) in zip(x.ticks, along, strict=True):
+            tile.text(place, self.bottom + 13, f"{value:g}", size=11, align="center")
+        for value, (_, place) in zip(y.ticks, up, strict=True):
+            tile.text(self.left - 7, place, f"{value:g}", size=11, align="right")
+        if x.label:
+            tile.text((self.left + self.right) / 2, self.bottom + 30, x.label, align="center")
+        if y.label:
+            tile.text(11, (self.top + self.bottom) / 2, y.label, align="center", upright=True)
+
+
+@dataclass(frozen=True)
+class View:
+    """What an explorer shows at one setting: tiles, a caption, and the numbers behind both."""
+
+    tiles: list[Tile]
+    caption: str
+    shown: dict[str, Any] = field(repr=False)

@@ -1,0 +1,60 @@
+"""Simulations short enough for a slider, and the plots of them that explorers share."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from tasep.display import style
+from tasep.explore.layout import Axis, Plot, Tile
+from tasep.model import Lattice
+from tasep.simulation.history import Trajectory
+from tasep.simulation.replicas import Track
+from tasep.simulation.run import Request, Run, run_track
+
+SEED = 1  # one seed for every run, so that curves move smoothly
+RATES = np.linspace(0.1, 1, 10)  # where the curves are simulated
+QUARTERS = (0, 0.25, 0.5, 0.75, 1)
+CURRENT = Axis("current $j$", 0, 0.3, (0, 0.1, 0.2, 0.3))
+DENSITY = Axis("density $ρ$", 0, 1, QUARTERS)
+
+
+def quick(model: Lattice, density: bool = False) -> Run:
+    """The current to 0.4%."""
+    return run_track(Track.of(model), Request(4e-3, density, max_hops=3e8), SEED, progress=False)
+
+
+def current_text(run: Run) -> str:
+    """A simulated current with its error."""
+    text = f"{run.current:.5f}\N{NO-BREAK SPACE}±\N{NO-BREAK SPACE}{run.current_error:.5f}"
+    return text if run.converged else f"{text} (not converged)"
+
+
+def rate_axis(label: str) -> Axis:
+    return Axis(label, 0, 1.04, QUARTERS)
+
+
+def site_axis(L: int) -> Axis:
+    return Axis("site", 0.5, L + 0.5, [1, *range(L // 4, L + 1, L // 4)])
+
+
+def draw_currents(plot: Plot, runs: Sequence[Run], label: str = "simulation") -> None:
+    """The currents at RATES. Their errors are smaller than the dots."""
+    plot.dots(RATES, [run.current for run in runs], style.BLUE, label)
+
+
+def draw_density(plot: Plot, run: Run) -> None:
+    plot.profile(np.arange(1, len(run.density) + 1), run.density, run.density_error)
+
+
+def draw_walls(plot: Plot, walls: Sequence[int], color: str = style.WALL) -> None:
+    """Thin lines at the bonds after these sites. Draw them first, so that they hide nothing."""
+    plot.stems(np.add(walls, 0.5), plot.y.low, plot.y.high, color, width=0.8)
+
+
+def film_plot(tile: Tile, film: Trajectory, title: str, top: int = 28) -> Plot:
+    """A space-time picture, with time running down."""
+    duration, L = film.times[-1], film.occupations.shape[1]
+    time = Axis("time", duration, 0, (0, duration / 2, duration))
+    plot = Plot(tile, site_axis(L), time, title, top)
+    plot.cells(film.occupations)
+    return plot

@@ -1,0 +1,147 @@
+"""An explorer in a notebook: sliders that redraw one picture in place."""
+
+import base64
+import functools
+import html
+import inspect
+import math
+from collections.abc import Callable
+from typing import Any, ParamSpec
+
+import ipywidgets
+from IPython.core.getipython import get_ipython
+from IPython.display import display
+
+from tasep.explore.definition import DEFINITIONS, Definition, Slider
+from tasep.explore.layout import View
+from tasep.explore.paint import PNG_WIDTH, Painter
+
+P = ParamSpec("P")
+
+# Part of the widget, so it holds only while the widget lives.
+LIVE_STYLE = """<style>
+.tasep-explorer.tasep-busy img {{ opacity: 0.4; transition: opacity 0.15s 0.15s }}
+body:has(.tasep-{id}:not(.jupyter-widgets-disconnected)) .tasep-still-{id} {{ display: none }}
+.tasep-explorer.jupyter-widgets-disconnected {{ display: none }}
+</style>"""
+# Saved with the notebook. Its style hides the error that JupyterLab puts in a dead widget's place.
+STILL = """<style>
+.jp-OutputArea-child:has(+ * .tasep-still) .jp-OutputArea-output.jupyter-widgets:not(:has(*)) {{
+  display: none
+}}
+</style>
+<div class="tasep-still tasep-still-{id}">
+<p><b>{advice}</b></p><img src="data:image/png;base64,{png}" alt="{caption}" width="{width}">
+</div>"""
+
+
+def explorer(**sliders: Slider) -> Callable[[Callable[P, View]], Callable[P, "Explorer"]]:
+    """Turn a function that returns a view into one that opens it, with a slider an argument."""
+
+    def define(view: Callable[P, View]) -> Callable[P, Explorer]:
+        definition = DEFINITIONS[view.__name__] = Definition(view, sliders)
+
+        @functools.wraps(view)
+        def open_explorer(*args: P.args, **kwargs: P.kwargs) -> Explorer:
+            return Explorer(definition, definition.start(*args, **kwargs))
+
+        signature = inspect.signature(view).replace(return_annotation=Explorer)
+        vars(open_explorer)["__signature__"] = signature  # for help() and the API reference
+        return open_explorer
+
+    return define
+
+
+class Explorer(ipywidgets.VBox):
+    """`sliders` holds the sliders by name, and `shown` the numbers behind the picture."""
+
+    def __init__(self, definition: Definition, start: dict[str, float]) -> None:
+        self._definition, self._painter = definition, Painter()
+        self.sliders = {
+            name: _control(name, slider, start[name]) for name, slider in definition.sliders.items()
+        }
+        self._status = ipywidgets.Label(layout={"min_width": "90px"})
+        size = {"width": "100%", "max_width": f"{PNG_WIDTH}px", "margin": "0"}
+        self._image = ipywidgets.Image(format="png", layout=size)
+        row = ipywidgets.HBox([*self.sliders.values(), self._status])
+        row.layout.flex_flow = "row wrap"
+        rules = ipywidgets.HTML(layout={"display": "none"})
+        super().__init__([row, self._image, rules])
+        rules.value = LIVE_STYLE.format(id=self.model_id)
+        self.add_class("tasep-explorer").add_class(f"tasep-{self.model_id}")
+        self._draw()
+        for control in self.sliders.values():
+            control.observe(self._redraw, "value")
+
+    def _draw(self) -> None:
+        values = {name: control.value for name, control in self.sliders.items()}
+        view = self._definition.view(**values)
+        self._image.value = self._painter.png(view)
+        self._values, self._view, self.shown = values, view, view.shown
+
+    def _redraw(self, _: object) -> None:
+        self._status.value = "computing…"
+        self.add_class("tasep-busy")
+        try:
+            self._draw()
+        except BaseException as error:  # the old picture stays dim: it is not the sliders' own
+            self._status.value = f"Not redrawn: {str(error) or 'interrupted'}"
+            raise
+        self.remove_class("tasep-busy")
+        self._status.value = ""
+
+    def _ipython_display_(self) -> None:
+        if not _someone_is_there():
+            bundle = self._repr_mimebundle_()
+            name = self._definition.view.__name__
+            display(bundle, raw=True, metadata={"explorer": {"name": name, "start": self._values}})
+            return
+        # JupyterLab does not fall back from a dead widget to a picture in the same output.
+        display({**super()._repr_mimebundle_(), "text/plain": repr(self)}, raw=True)
+        still = STILL.format(
+            id=self.model_id,
+            advice=self._advice(),
+            png=base64.b64encode(self._image.value).decode(),
+            caption=html.escape(self._view.caption),
+            width=PNG_WIDTH,
+        )
+        display({"text/html": still}, raw=True)
+
+    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
+        still = self._painter.png(self._view, heading=self._advice())
+        return {
+            **super()._repr_mimebundle_(**options),
+            "image/png": still,
+            "text/plain": repr(self),
+        }
+
+    def _advice(self) -> str:
+        names = ", ".join(self.sliders)
+        return (
+            f"This is a still picture. To move {names}, choose Run ▸ Run All Cells in JupyterLab."
+        )
+
+    def __repr__(self) -> str:
+        return f"<explorer: run this cell for the sliders {', '.join(self.sliders)}>"
+
+
+def _someone_is_there() -> bool:
+    """Whether the cell was run from a front end that can ask for input, unlike a batch run."""
+    kernel = getattr(get_ipython(), "kernel", None)
+    request = kernel.get_parent() if hasattr(kernel, "get_parent") else {}
+    return bool(request.get("content", {}).get("allow_stdin"))
+
+
+def _control(name: str, slider: Slider, value: float) -> Any:
+    look = {
+        "description": name,
+        "continuous_update": False,
+        "style": {"description_width": "initial"},
+        "layout": {"width": "250px"},
+    }
+    if slider.whole:
+        return ipywidgets.IntSlider(value, min=slider.low, max=slider.high, **look)
+    if slider.log:
+        low, high = math.log10(slider.low), math.log10(slider.high)
+        return ipywidgets.FloatLogSlider(value, min=low, max=high, step=0.1, **look)
+    return ipywidgets.FloatSlider(value, min=slider.low, max=slider.high, step=0.01, **look)
