@@ -1,15 +1,38 @@
-"""A gene's dwell times and ribosome density."""
+"""Ribosomes on a gene: a sketch of their rule, and their density beside the dwell times."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib.patches import FancyBboxPatch
 from numpy.typing import ArrayLike, NDArray
 
 from tasep.display import style
 from tasep.display.chart import Chart, literal
+from tasep.display.lattice import canvas, draw_hop, draw_row
+from tasep.model import Open
 
 SMOOTHING = 21  # sites; a long gene's trend is otherwise lost among its peaks
+
+
+def ribosomes(model: Open, sites: Sequence[int]) -> Chart:
+    """Ribosomes that read these sites of a short lattice, what they cover, and who can move."""
+    chart, ax = canvas(model.L + 2, 3.2, scale=0.4)
+    C = tuple(int(site in sites) for site in range(1, model.L + 1))
+    free = {bond for bond, _ in model.hops(C)}
+    draw_row(ax, C, [], x=0.5, y=1.4)
+    for site in range(1, model.L + 1):
+        ax.text(site + 0.5, 0.45, str(site), ha="center", va="center", size=8, color=style.GREY)
+    for site in sites:
+        body = (site + 0.25, 1.1), model.footprint - 0.5, 0.6, "round,pad=0.22"
+        ax.add_patch(FancyBboxPatch(*body, color=style.SKY, alpha=0.6, linewidth=0))
+        if site in free:
+            draw_hop(ax, site + 0.5, site + 1.5, 1.55, f"$p_{{{site}}}$")
+        else:
+            ax.text(site + 1, 2.2, "blocked", ha="center", size=9, color=style.WALL)
+    if 0 in free:
+        draw_hop(ax, 0.5, 1.5, 1.55, r"$\alpha$")
+    return chart
 
 
 def gene_profile(name: str, rates: Sequence[float], run: Any) -> Chart:
