@@ -1,0 +1,88 @@
+"""`infer`: check the profile, search for its waits, and give them a unit of time."""
+
+import math
+import warnings
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tasep.inference.profile import as_positive, as_profile
+from tasep.inference.result import Fit
+from tasep.inference.search import search
+from tasep.model import Open
+from tasep.progress import progress_bar
+from tasep.simulation.run import NotConverged, as_seed
+
+# Alpha is j over the share of time that the entrance is free, and so is hidden when that share
+# is under three of its errors. No measured density is good enough to resolve one below this.
+LEAST_FREE = 0.05
+
+
+def infer(
+    profile: ArrayLike,
+    footprint: int = 1,
+    *,
+    mean_density: float | None = None,
+    mean_dwell: float = 1,
+    seed: int | None = None,
+) -> Fit:
+    """The dwell time of each site, and the entry rate, of the open lattice with this profile.
+
+    `profile` is the density of each site or, if `mean_density` (particles per site) is given,
+    its read counts. A zero is data, and NaN is a gap.
+
+    A profile has no clock: it stays the same if every rate is doubled. So `mean_dwell`, the mean
+    of the dwell times, sets the unit of time. It is your input, and is not measured.
+
+    The errors cover the Poisson noise of counts and the noise of the simulation. They take a
+    density, and `mean_density`, as exact, and know nothing of an experiment's biases. A profile
+    that no lattice could hold raises ValueError. A fit that does not settle has `converged`
+    false, and warns.
+    """
+    fit = fit_profile(profile, footprint, mean_density, mean_dwell, seed)
+    if not fit.converged:
+        warnings.warn(
+            "The fit did not converge, so its dwell times and errors are not to be trusted. The "
+            "usual cause is a queue whose end wanders between two nearly equal bottlenecks. "
+            "Compare .density with .observed, and check the footprint and the mean density.",
+            NotConverged,
+            stacklevel=2,
+        )
+    return fit
+
+
+def fit_profile(
+    values: ArrayLike,
+    footprint: int,
+    mean_density: float | None,
+    mean_dwell: float,
+    seed: int | None,
+    progress: bool = True,
+) -> Fit:
+    """`infer`, without its warning."""
+    mean_dwell, seed = as_positive(mean_dwell, "mean_dwell"), as_seed(seed)
+    profile = as_profile(values, footprint, mean_density)
+    quiet = {} if progress else {"disable": True}
+    with progress_bar("fitting", None, " hops", unit_scale=True, **quiet) as bar:
+        found = search(profile, seed, bar)
+
+    unit = mean_dwell / found.waits[1:].mean()
+    dwell = unit * found.waits[1:]
+    free, free_error = found.waits[0], found.errors[0]
+    alpha = float(1 / (unit * free))
+    jammed = bool(free < max(LEAST_FREE, 3 * free_error))
+    return Fit(
+        dwell=dwell,
+        dwell_error=unit * found.errors[1:],
+        alpha=alpha,
+        alpha_error=math.inf if jammed else float(alpha * free_error / free),
+        jammed=jammed,
+        current=float(1 / (unit * found.headway)),
+        observed=np.where(profile.filled, np.nan, profile.density),
+        density=found.density,
+        filled=profile.filled,
+        unfit=(found.at_floor[1:] | (profile.density == 0)) & ~profile.filled,
+        model=Open.from_rates((1 / dwell).tolist(), alpha, footprint),
+        seed=seed,
+        converged=found.converged,
+    )

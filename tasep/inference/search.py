@@ -1,0 +1,122 @@
+"""Correct the pair approximation by simulation, in ever longer rounds, until the waits settle.
+
+Waits are by bond, in units of the time between particles, as in `pairs`.
+"""
+
+from collections import deque
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from tqdm import tqdm
+
+from tasep.inference.errors import wait_errors
+from tasep.inference.pairs import Pairs, nearest
+from tasep.inference.profile import Profile
+from tasep.inference.traffic import COPIES, Sample, Traffic
+from tasep.simulation.replicas import Vector
+
+ROUNDS = np.geomspace(100, 40_000, 44).astype(int)  # particles through each copy, by round
+DAMPING = 0.6  # the share of a round's correction that is taken
+STEERING = 0.7  # the share of the misplaced particles that a round should move
+MEMORY = 4  # rounds over which the waits must have settled
+GAP_WEIGHT = 0.01  # against a measured site, when the profile has to give way
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The waits that were found, and what a simulation of them gave."""
+
+    waits: Vector
+    errors: Vector
+    at_floor: NDArray[np.bool_]
+    density: Vector
+    headway: float
+    converged: bool
+
+
+def search(profile: Profile, seed: int, bar: tqdm) -> Solution:
+    """The positive waits whose steady state is nearest to the profile."""
+    floor = _floor(profile)
+    correction = np.zeros(len(profile.density) + 1)
+    target, waits = _propose(profile, correction, floor, profile.density)
+    traffic = Traffic(waits, profile.footprint, seed, bar)
+    earlier = deque([waits], MEMORY)
+    converged = False
+    for laps in ROUNDS.tolist():
+        sample = traffic.run(waits, laps)
+        density = sample.density.mean(axis=1)
+        actual = waits / sample.headway.mean(axis=1)
+        missed = actual - Pairs(density, profile.footprint).waits
+        correction += DAMPING * (missed - correction) + waits * _steer(density - target, laps)
+        target, waits = _propose(profile, correction, floor, target)
+
+        drift = waits - earlier[0]
+        earlier.append(waits)
+        if laps >= max(ROUNDS[MEMORY], 2 * target.sum()) and _settled(
+            profile, target, waits, drift
+        ):
+            # Steering can hold a queue that the waits alone would not, so try them unaided.
+            sample = traffic.run(waits, 3 * laps)
+            if converged := _matches(profile, target, sample):
+                break
+    else:
+        sample = traffic.run(waits, 3 * laps)
+
+    counting, noise = wait_errors(profile, target, waits), _noise(profile, waits, sample)
+    errors = np.sqrt(counting**2 + noise**2 + drift**2)
+    density, headway = sample.density.mean(axis=1), float(sample.headway.mean())
+    return Solution(waits, errors, waits <= floor, density, headway, converged)
+
+
+def _floor(profile: Profile) -> float:
+    """A wait that stands for zero: far below any that the profile can show."""
+    free = 1 - np.convolve(profile.density, np.ones(profile.footprint), "valid")
+    shown = np.concatenate([profile.density, free])
+    return 1e-3 * max(shown[shown > 0].min(), 1e-12 * profile.density.mean())
+
+
+def _propose(
+    profile: Profile, correction: Vector, floor: float, start: Vector
+) -> tuple[Vector, Vector]:
+    """The nearest profile that positive waits can make, and those waits."""
+    weights = np.where(profile.filled, GAP_WEIGHT, 1)
+    target = nearest(profile.density, weights, floor - correction, profile.footprint, start)
+    return target, np.maximum(Pairs(target, profile.footprint).waits + correction, floor)
+
+
+def _steer(excess: Vector, laps: int) -> Vector:
+    """Relative changes of the waits that would drain the excess density within a round.
+
+    A queue and free flow can carry the same current over the same waits. So the pair
+    approximation, which is local, cannot see that a queue is in the wrong place.
+    """
+    upstream = np.concatenate([[0], excess.cumsum()])
+    return np.clip(-STEERING * (upstream - upstream.mean()) / laps, -0.2, 0.2)
+
+
+def _settled(profile: Profile, target: Vector, waits: Vector, drift: Vector) -> bool:
+    """Whether the waits now move by much less than their counting errors, or by about 0.5%."""
+    finest = 0.003 * (waits + np.median(waits))
+    return _within(drift, np.maximum(wait_errors(profile, target, waits) / 4, finest))
+
+
+def _matches(profile: Profile, target: Vector, sample: Sample) -> bool:
+    """Whether the simulated density is the target, to half the counting error or about 2%."""
+    finest = 0.01 * (target + target.mean())
+    miss = sample.density.mean(axis=1) - target
+    return _within(miss, np.maximum(np.sqrt(profile.variance) / 2, finest))
+
+
+def _within(values: Vector, tolerance: Vector) -> bool:
+    """Within the tolerance in the mean square, and nowhere far outside it."""
+    ratio = np.abs(values) / tolerance
+    return bool(np.mean(ratio**2) <= 1 and ratio.max() <= 5)
+
+
+def _noise(profile: Profile, waits: Vector, sample: Sample) -> Vector:
+    """The simulation's noise in each wait, from the spread between the copies."""
+    approximate = [Pairs(density, profile.footprint).waits for density in sample.density.T]
+    missed = waits / sample.headway.T - approximate
+    # The waits themselves came from rounds that were up to a third as long as this sample.
+    return missed.std(axis=0, ddof=1) * np.sqrt(2 / COPIES)
