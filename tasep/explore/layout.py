@@ -129,7 +129,7 @@ class Plot:
         self.tile.text(left, top, text, **{"align": "center", **look})
 
     def _key(self, label: str) -> Points:
-        """Write the next label of the legend, where a title would be. Returns its sample's place."""
+        """Write the next label of the legend, in the title's place. Returns where its mark goes."""
         x, y = self._key_start + 8, self.top - 16
         self._key_start += 28 + 6.2 * len(label)
         self.tile.text(x + 12, y, label, size=11)
