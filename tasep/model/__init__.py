@@ -1,7 +1,8 @@
 """The lattices and their rates. Imports nothing else of ours."""
 
 from tasep.model.boundaries import Open, Ring
-from tasep.model.lattice import Configuration, Lattice, as_lattice
+from tasep.model.lattice import Configuration, Lattice, as_configuration, as_lattice
+from tasep.model.slow import slow_bonds
 from tasep.model.values import Rate, as_integer, as_rate, symbols_in
 
 __all__ = [
@@ -10,8 +11,10 @@ __all__ = [
     "Open",
     "Rate",
     "Ring",
+    "as_configuration",
     "as_integer",
     "as_lattice",
     "as_rate",
+    "slow_bonds",
     "symbols_in",
 ]

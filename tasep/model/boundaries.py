@@ -6,7 +6,8 @@ from itertools import combinations
 from numbers import Integral
 from typing import Any, Self
 
-from tasep.model.lattice import Configuration, Lattice, rate_name
+from tasep.model.lattice import Configuration, Lattice, as_configuration, rate_name
+from tasep.model.listed import rates_by_site
 from tasep.model.values import Rate, as_integer, as_rate
 
 
@@ -41,14 +42,7 @@ class Open(Lattice):
     @classmethod
     def from_rates(cls, rates: Iterable[Any], alpha: Any = 1, footprint: int = 1) -> Self:
         """A lattice with one site for each of `rates`. The last rate is beta."""
-        if isinstance(rates, str | bytes | Mapping) or not isinstance(rates, Iterable):
-            raise ValueError(
-                f"from_rates takes a list with one rate for each site, not a "
-                f"{type(rates).__name__}. For a file, use from_rates(read_rates(path))."
-            )
-        by_site = dict(enumerate(rates, start=1))
-        if not by_site:
-            raise ValueError("The list of rates is empty: give one rate for each site.")
+        by_site = rates_by_site(rates)
         return cls(len(by_site), by_site, alpha, footprint=footprint)
 
     @property
@@ -72,6 +66,7 @@ class Open(Lattice):
                 yield _occupations(self.L, {i + n * spare for n, i in enumerate(chosen)})
 
     def hops(self, C: Configuration) -> Iterator[tuple[int, Configuration]]:
+        C = as_configuration(C, self.L)
         padded = (1, *C)  # the left reservoir always has a particle ready
         for bond in self.bonds:
             if padded[bond] and not any(C[bond : bond + self.footprint]):
@@ -96,6 +91,12 @@ class Ring(Lattice):
         vars(self)["N"] = N
         self._set(L, 1, _site_rates(L, rates))
 
+    @classmethod
+    def from_rates(cls, rates: Iterable[Any], N: int) -> Self:
+        """A ring of `N` particles, with one site for each of `rates`."""
+        by_site = rates_by_site(rates)
+        return cls(len(by_site), N, by_site)
+
     def __hash__(self) -> int:
         return hash((super().__hash__(), self.N))
 
@@ -108,6 +109,7 @@ class Ring(Lattice):
             yield _occupations(self.L, set(chosen))
 
     def hops(self, C: Configuration) -> Iterator[tuple[int, Configuration]]:
+        C = as_configuration(C, self.L)
         for bond in self.bonds:
             here, ahead = bond - 1, bond % self.L
             if C[here] and not C[ahead]:
@@ -125,7 +127,7 @@ def _site_rates(L: int, rates: Mapping[int, Any] | None) -> dict[int, Rate]:
     if not isinstance(rates, Mapping):
         raise ValueError(
             "rates must be a dict from site to rate, such as {3: 0.1}. "
-            "For a list with one rate for each site, use Open.from_rates."
+            "For a list with one rate for each site, use Open.from_rates or Ring.from_rates."
         )
     p = {}
     for site, rate in rates.items():

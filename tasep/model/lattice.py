@@ -99,7 +99,7 @@ class Lattice(ABC):
     def text(self, C: Configuration, walls: Iterable[int] | None = None) -> str:
         """`C` written like ○●●|○○|, with a bar on each of the bonds `walls`."""
         marked = set(self.walls if walls is None else walls)
-        cells = ["", *("○●"[tau] for tau in C)]
+        cells = ["", *("○●"[tau] for tau in as_configuration(C, self.L))]
         return "".join(cell + "|" * (bond in marked) for bond, cell in enumerate(cells))
 
     def _site_rates_text(self, sites: range) -> str:
@@ -112,6 +112,14 @@ def as_lattice(model: object) -> Lattice:
     if not isinstance(model, Lattice):
         raise ValueError(f"The model must be a tasep.Open or a tasep.Ring, not {model!r:.60}.")
     return model
+
+
+def as_configuration(C: Iterable[int], L: int) -> Configuration:
+    """`C` as a tuple, if it is the occupations of `L` sites."""
+    occupations = tuple(C) if isinstance(C, Iterable) else ()
+    if len(occupations) != L or not all(tau in (0, 1) for tau in occupations):
+        raise ValueError(f"A configuration is a 0 or a 1 for each of the {L} sites, not {C!r:.60}.")
+    return tuple(map(int, occupations))
 
 
 def rate_name(bond: int) -> str:
