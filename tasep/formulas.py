@@ -2,6 +2,7 @@
 
 Each function gives the coefficients [c1, c2, ...] of the current, for numbers or symbols.
 Rates that are not named are 1, and slow sites are far from the ends unless said otherwise.
+Distances and lengths are whole numbers from 1, and rates are positive; other numbers are refused.
 """
 
 from importlib.resources import files
@@ -35,40 +36,47 @@ def slow_site() -> list[Expr]:
 
 def slow_entry(k: Any) -> list[Expr]:
     """(42): alpha = r and a slow site at k. With L - k for k it is (43), beta = r."""
-    k = sympify(k)
+    k = _length(k, "k")
     return [k / (k + 1), -(k - 1) * (5 * k + 8) / (4 * (k + 1) ** 2)]
 
 
 def two_slow_sites(d: Any) -> list[Expr]:
     """(7), (44) and (45): two slow sites d apart. On a ring, for d < N < L - d."""
-    d = sympify(d)
+    d = _length(d, "d")
     return [d / (d + 1), -(d - 1) * (3 * d + 4) / (2 * (d + 1) ** 2)]
 
 
 def bottleneck(l: Any) -> list[Expr]:
     """(8) and (46): l slow sites in a row."""
-    l = sympify(l)
+    l = _length(l, "l")
     return [(l + 1) / (4 * l - 2)]
 
 
-# Ours, not in the paper. Notebook 06 has the arguments and the fits.
+# Ours, not in the paper. Notebooks 06 and 08 have the arguments and the fits.
 
 
 def our_bottleneck(l: Any) -> list[Expr]:
-    """To third order, for l >= 2. c2 is derived; c3 is fitted, checked to l = 11."""
-    l = sympify(l)
+    """To third order. Derived, and checked to l = 11. A symbol means l >= 2."""
+    l = _length(l, "l")
+    if _is_one(l):
+        return slow_site()[:3]
     return [*bottleneck(l), sympy.S.Zero, -3 * (l + 1) / (2 * (2 * l - 3) * (2 * l - 1) ** 2)]
 
 
 def our_two_slow_sites(d: Any) -> list[Expr]:
-    """To third order, for d >= 2. c3 is fitted, checked to d = 15."""
-    d = sympify(d)
+    """To third order. c3 is fitted, checked to d = 15. A symbol means d >= 2."""
+    d = _length(d, "d")
+    if _is_one(d):
+        return our_bottleneck(2)
     return [*two_slow_sites(d), (19 * d**3 + 2 * d**2 - 19 * d - 18) / (16 * (d + 1) ** 3)]
 
 
 def our_slow_entry(k: Any) -> list[Expr]:
-    """To third order, for k >= 2. c3 is fitted, checked to k = 15."""
-    k = sympify(k)
+    """To third order. c3 is fitted, checked to k = 15. A symbol means k >= 2."""
+    k = _length(k, "k")
+    if _is_one(k):
+        # A bottleneck of two, with regular sites on one side only.
+        return [*slow_entry(k), our_bottleneck(2)[2] / 2]
     return [
         *slow_entry(k),
         -(2 * k**4 - 49 * k**3 - 20 * k**2 - 131 * k + 54) / (96 * (k + 1) ** 3),
@@ -77,14 +85,21 @@ def our_slow_entry(k: Any) -> list[Expr]:
 
 def our_neighbours(p: Any, q: Any) -> list[Expr]:
     """One slowest site between bonds of rates p and q, whatever the other rates. Derived."""
-    p, q = sympify(p), sympify(q)
+    p, q = _rate(p, "p"), _rate(q, "q")
     return [sympy.S.One, -(1 / p + 1 / q - 1 / (p + q))]
 
 
 def our_unequal_rates(d: Any, x: Any) -> list[Expr]:
-    """Two slow sites d apart, of rates r and x r in either order. Derived."""
-    d, x = sympify(d), sympify(x)
-    return [d / (d + 1) if x == 1 else 1 - (x - 1) / (x ** (d + 1) - 1)]
+    """Two slow sites d apart, of rates r and x r in either order. Derived. A symbol means x ≠ 1."""
+    d, x = _length(d, "d"), _rate(x, "x")
+    if _is_one(x):
+        return [d / (d + 1)]
+    if x is sympy.oo:
+        return [sympy.S.One]
+    # Near x = 1 and near x = 0 the differences cancel, so a float is given more digits.
+    precise = sympy.Float(x, 400) if x.is_Float else x
+    c1 = 1 - (precise - 1) / (precise ** (d + 1) - 1)
+    return [c1.evalf() if x.is_Float else c1]
 
 
 def slow_bond_simulations() -> list[tuple[int, float, float, float]]:
@@ -106,6 +121,39 @@ def slow_bond_table() -> list[tuple[float, float]]:
     return list(zip(runs[:, -1].tolist(), errors.tolist(), strict=True))
 
 
+def _length(value: Any, name: str) -> Expr:
+    """A whole number from 1, or an expression that may be one."""
+    n = _expression(value)
+    if n.is_number:
+        valid = n.is_real and n >= 1 and (n % 1).is_zero
+    else:
+        valid = n.is_integer is not False and n.is_positive is not False
+    if not valid:
+        raise ValueError(f"{name} must be a whole number, 1 or more, or a symbol, not {value!r}.")
+    return n
+
+
+def _rate(value: Any, name: str) -> Expr:
+    """A positive number, or an expression that may be one. An infinite rate is a fair limit."""
+    p = _expression(value)
+    if p is sympy.nan or sympy.posify(p)[0].is_extended_positive is False:
+        raise ValueError(f"{name} must be a positive number or a symbol, not {value!r}.")
+    return p
+
+
+def _expression(value: Any) -> Expr:
+    """`value` in sympy, or NaN if it is neither a number nor an expression."""
+    try:
+        expression = sympify(value)
+    except sympy.SympifyError:
+        return sympy.nan
+    return expression if isinstance(expression, Expr) else sympy.nan
+
+
+def _is_one(x: Expr) -> bool:
+    return bool((x - 1).is_zero)  # to sympy, 1.0 != 1
+
+
 def _stored(name: str) -> np.ndarray:
-    with files("tasep").joinpath(f"data/{name}.csv").open() as file:
+    with files("tasep").joinpath(f"data/{name}.csv").open(encoding="utf-8") as file:
         return np.genfromtxt(file, delimiter=",", skip_header=1)
