@@ -6,11 +6,13 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from flint import fmpq_mpoly_ctx
 
 from tasep.exact.linear import Chain, solver
-from tasep.exact.linear.fields import Field, Number, has_floats
+from tasep.exact.linear.fields import Field, Number, RationalFunction, has_floats
 from tasep.exact.sizing import counting, limits
 from tasep.exact.states import Moves, ones
+from tasep.export import to_json
 from tasep.model import Configuration, Lattice, Ring, as_lattice
 from tasep.progress import progress_bar
 
@@ -86,6 +88,23 @@ class Probabilities(Mapping[Configuration, Any]):
     def __repr__(self) -> str:
         return f"<probabilities of {len(self)} configurations>"
 
+    def __getstate__(self) -> dict[str, Any]:
+        # FLINT's polynomials do not pickle, but their terms do.
+        P = [
+            (x.top.to_dict(), x.bottom.to_dict()) if isinstance(x, RationalFunction) else x
+            for x in self._P
+        ]
+        return {**vars(self), "_P": P}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if self._field.unknowns:
+            polynomial = fmpq_mpoly_ctx.get(("x", len(self._field.unknowns))).from_dict
+            self._P = [
+                RationalFunction(*map(polynomial, x)) if isinstance(x, tuple) else x
+                for x in self._P
+            ]
+
     def _density(self) -> Any:
         keys = np.frombuffer(b"".join(self._index), np.uint8).reshape(len(self), -1)
         P = np.array(self._P, float if self._field.floats else object)
@@ -106,6 +125,14 @@ class SteadyState:
     def density(self) -> Any:
         """The mean occupations of sites 1 to L: an array of floats, or a list of exact values."""
         return self.probabilities._density()
+
+    def to_json(self, *, probabilities: bool = True) -> str:
+        """The model, current, density and, unless declined, P(C) under keys such as "0110"."""
+        values = {"model": self.model, "current": self.current, "density": self.density}
+        if probabilities:
+            pairs = self.probabilities.items()
+            values["probabilities"] = {"".join(map(str, C)): P for C, P in pairs}
+        return to_json(values)
 
     def __repr__(self) -> str:
         return f"SteadyState(current={self.current})"
