@@ -37,7 +37,7 @@ def cofactor_weights(model: Lattice) -> dict[Configuration, sympy.Expr]:
 
 def taylor_coefficients(a: Sequence, b: Sequence, order: int) -> list[sympy.Expr]:
     """c_0 to c_order of (5), from the coefficients a_k and b_k of the ratio (4)."""
-    if not b or b[0] == 0:
+    if len(b) == 0 or sympy.cancel(sympy.sympify(b[0])).is_zero:
         raise ValueError("The recursion divides by b_0, which is 0: cancel the common power first.")
     c: list[sympy.Expr] = []
     for k in range(as_integer(order, "order", 0) + 1):

@@ -8,9 +8,8 @@ import sympy
 from sympy import Expr
 from sympy.polys.matrices import DomainMatrix
 
-from tasep.exact.series import slow_bonds
 from tasep.exact.sizing import counting, limits
-from tasep.model import Configuration, Lattice, as_integer, as_lattice
+from tasep.model import Configuration, Lattice, as_integer, as_lattice, slow_bonds
 
 MOST_CONFIGURATIONS = 1024
 MOST_BLOCKED = 128

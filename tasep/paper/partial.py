@@ -11,9 +11,8 @@ from tasep.exact.blocked import compartments
 from tasep.exact.lightcone import Window
 from tasep.exact.linear import Chain, solver
 from tasep.exact.linear.fields import Field, has_floats
-from tasep.exact.series import slow_bonds
 from tasep.exact.sizing import limits
-from tasep.model import Configuration, Lattice, Ring, as_lattice
+from tasep.model import Configuration, Lattice, Ring, as_configuration, as_lattice, slow_bonds
 
 if TYPE_CHECKING:
     from tasep.simulation.run import Run
@@ -50,10 +49,14 @@ class PartialExclusion:
 
     def boxes(self, C: Configuration) -> State:
         """The state that a configuration of the lattice maps to."""
+        C = as_configuration(C, self.model.L)
         return tuple(sum((C + C)[behind:wall]) for behind, wall in self._walls)
 
     def hops(self, state: State) -> Iterator[tuple[int, State]]:
         """Each move that `state` allows, as (j, the state after it), for slow bond j from 0."""
+        fits = all(n in range(most + 1) for n, most in zip(state, self.capacities, strict=False))
+        if not fits or len(state) != len(self.capacities) or self._N not in (None, sum(state)):
+            raise ValueError(f"{state!r} is not a state of {self!r}: give each box's particles.")
         for j in range(len(self.rates)):
             # On an open lattice, boxes -1 and len(state) are the reservoirs.
             source, target = (j - 1, j) if self._N is None else (j, (j + 1) % len(state))

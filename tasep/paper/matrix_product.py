@@ -1,0 +1,105 @@
+"""The pure open TASEP, from the matrix-product solution.
+
+With a = 1/alpha, b = 1/beta and x(1 - x) = z, the normalisations Z_n are the coefficients of z^n in
+1 / ((1 - ax)(1 - bx)), and W_n those in 1 / (1 - bx). Since (1 - ax)(1 - a + ax) = 1 - a + a²z,
+each follows from the one before, and the work grows only as L.
+"""
+
+import math
+from functools import cached_property
+from typing import Any
+
+import flint
+import sympy
+
+from tasep.exact.linear.fields import Field, Number, has_floats
+from tasep.export import to_json
+from tasep.model import Open
+
+LONGEST = 2000
+LONGEST_SYMBOLIC = 50
+BITS = 100  # that floats keep until the end
+
+
+def pure_open(L: int, alpha: Any = 1, beta: Any = 1) -> "PureOpen":
+    """The exact steady state with all inner rates 1.
+
+    From the matrix-product solution of Derrida, Evans, Hakim and Pasquier (1993) and Schütz and
+    Domany (1993). Exact rates give exact results, and floats give results right to the last digit.
+    """
+    return PureOpen(Open(L, alpha=alpha, beta=beta))
+
+
+class PureOpen:
+    """What `pure_open` returns: the `current`, and the `density` of sites 1 to L."""
+
+    def __init__(self, model: Open) -> None:
+        rates = model.alpha, model.beta
+        self.model, self._field = model, Field(rates, has_floats(rates))
+        longest = LONGEST_SYMBOLIC if self._field.unknowns else LONGEST
+        if longest < model.L:
+            raise ValueError(
+                f"pure_open takes at most {longest} sites with these rates: use simulate."
+            )
+        # Term n of every sequence is kept times unit^n, which clears it of fractions.
+        self._unit = math.lcm(*(rate.p for rate in rates)) if self._field.kind == "exact" else 1
+        _, Z = self._sequences()
+        with flint.ctx.workprec(BITS):
+            self.current = self._result(self._unit * Z[-2] / Z[-1])
+
+    @cached_property
+    def density(self) -> list[Any]:
+        """The mean occupations of sites 1 to L."""
+        L, (W, Z) = self.model.L, self._sequences()
+        density, bulk = [], 0
+        with flint.ctx.workprec(BITS):
+            b = self._unit / self._number(self.model.beta)
+            for n, catalan in enumerate(_catalan_numbers(L, self._unit)):  # site L - n
+                density.append((bulk + Z[L - 1 - n] * W[n] * b) / Z[L])
+                bulk += Z[L - 1 - n] * catalan * self._unit
+        return [self._result(x) for x in reversed(density)]
+
+    def to_json(self) -> str:
+        """The model, the current and the density."""
+        return to_json({"model": self.model, "current": self.current, "density": self.density})
+
+    def __repr__(self) -> str:
+        return f"PureOpen(L={self.model.L}, alpha={self.model.alpha}, beta={self.model.beta})"
+
+    def _sequences(self) -> tuple[list[Number], list[Number]]:
+        """W_n and Z_n. In floats the recursion cancels digits, so intervals keep count of them."""
+        alpha, beta = self._number(self.model.alpha), self._number(self.model.beta)
+        L, unit, bits = self.model.L, self._unit, 2 * BITS
+        while True:
+            with flint.ctx.workprec(bits):
+                W = _unwind(beta, [beta * c for c in _catalan_numbers(L + 2, unit)], unit)
+                factor = alpha * (alpha + beta - 1) / unit
+                Z = _unwind(alpha, [factor * x for x in W[1:]], unit)[: L + 1]
+            if not self._field.floats or all(x.rel_accuracy_bits() > BITS for x in W + Z):
+                return W, Z
+            bits *= 4
+
+    def _number(self, rate: Any) -> Number:
+        return flint.arb(float(rate)) if self._field.floats else self._field.number(rate)
+
+    def _result(self, x: Number) -> Any:
+        if self._field.kind == "exact":  # spares sympy a slow search for common factors
+            return sympy.Rational.from_coprime_ints(int(x.p), int(x.q))
+        return self._field.result(x)
+
+
+def _unwind(rate: Number, sources: list[Number], unit: int) -> list[Number]:
+    """Solve rate (rate - 1) y_(n+1) / unit + y_n = sources[n], from y_0 = 1."""
+    if rate == 1:
+        return sources
+    step, y = rate * (rate - 1) / unit, [rate / rate]
+    for source in sources:
+        y.append((source - y[-1]) / step)
+    return y
+
+
+def _catalan_numbers(count: int, unit: int) -> list[flint.fmpz]:
+    numbers = [flint.fmpz(1)]
+    for n in range(count - 1):
+        numbers.append(numbers[-1] * unit * (4 * n + 2) // (n + 2))
+    return numbers
