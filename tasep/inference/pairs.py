@@ -29,7 +29,7 @@ def gather(columns: Vector) -> Vector:
     """The transpose of `windows`: for each site, the sum of the entries that stand for it."""
     rows, bonds = columns.shape
     site = np.add.outer(np.arange(rows), np.arange(bonds))
-    return np.bincount(site.ravel(), columns.ravel())[1:bonds]
+    return np.bincount(site.ravel(), columns.ravel())[1:bonds].astype(float)
 
 
 class Pairs:
@@ -82,7 +82,7 @@ def nearest(
     for _ in range(NEWTON_STEPS):
         slopes, force = pairs.slopes(), STIFFNESS * lack
         gradient = weights * (density - wanted) - gather(slopes * force)
-        hessian = _band(slopes, STIFFNESS * (lack > 0)) + _band(pairs.bends(), force)
+        hessian = _band(slopes, np.where(lack > 0, STIFFNESS, 0)) + _band(pairs.bends(), force)
         hessian[0] += weights
         step = solveh_banded(hessian, gradient, lower=True, check_finite=False)
         if np.abs(step).max() < 1e-4 * wanted.mean():

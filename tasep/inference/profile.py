@@ -120,8 +120,12 @@ def _by_chance(profile: Profile, held: Vector, variance: Vector) -> NDArray[np.b
     behind holds about h² or more. And chance can overfill a window, but not the whole gene.
     """
     size = profile.footprint
-    with_gaps = np.convolve(profile.density, np.ones(size), "valid")
-    behind = np.concatenate([np.full(size, np.inf), with_gaps])[: len(held)]
+
+    def behind(by_site: Vector, at_entrance: float) -> Vector:
+        sums = np.convolve(by_site, np.ones(size), "valid")
+        return np.concatenate([np.full(size, at_entrance), sums])[: len(held)]
+
     nearly_possible = held - 1 < OVERFULL * np.sqrt(variance)
-    queued = held**2 - behind < OVERFULL * np.sqrt((4 * held**2 + 1) * variance)
+    shortfall = held**2 - behind(profile.density, np.inf)
+    queued = shortfall < OVERFULL * np.sqrt(4 * held**2 * variance + behind(profile.variance, 0))
     return nearly_possible & queued & (profile.density.mean() * size < 1)
