@@ -1,156 +1,192 @@
-"""`read_genes`: coding sequences from FASTA, GenBank or bare sequence."""
+"""`Gene`, and `read_genes`, which judges a file's coding sequences by their genetic code."""
 
-import io
+import difflib
 import re
+import sys
 import warnings
 from bisect import bisect_right
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import accumulate, pairwise
+from itertools import accumulate
 from pathlib import Path
 
-from Bio.Data.CodonTable import unambiguous_dna_by_name
-
-from tasep.genes.text import FileError, decode, read_bytes
-
-_TABLE = unambiguous_dna_by_name["Standard"]
-GENETIC_CODE: dict[str, str] = dict(_TABLE.forward_table)  # sense codon: amino acid
-STOPS = tuple(_TABLE.stop_codons)
-
-_SHARED = {codon: codon for codon in GENETIC_CODE}  # one string for all uses of a codon
+from tasep.genes import codes
+from tasep.readers.sequences import Entry, read_entries
+from tasep.readers.text import FileError
 
 
 @dataclass(frozen=True)
 class Gene:
-    """A name, and the codons in DNA letters from the start up to but without the stop."""
+    """A name, and the codons in DNA letters from the start up to but without the stop.
+
+    `symbol` is the short name that the file gives, if any, and `genetic_code` is NCBI's number.
+    """
 
     name: str
     codons: list[str] = field(repr=False)
+    symbol: str = field(default="", repr=False, compare=False)
+    genetic_code: int = field(default=1, repr=False, compare=False)
+
+    @property
+    def has_start(self) -> bool:
+        """Whether the first codon is a start codon of the gene's code."""
+        return bool(codes.starts(self.genetic_code).intersection(self.codons[:1]))
 
     def rates(self, codon_rates: Mapping[str, float]) -> list[float]:
         """The rate of each site, for `Open.from_rates`."""
-        if missing := sorted(set(self.codons) - set(codon_rates)):
+        rates = {**getattr(codon_rates, "stops", {}), **codon_rates}
+        if missing := ", ".join(sorted(set(self.codons) - set(rates))):
             raise ValueError(
-                f"{self.name} uses {', '.join(missing)}: add a rate to the codon table."
+                f"{self.name} uses {missing}, which the codon table lacks: add a rate to it."
             )
-        return [codon_rates[codon] for codon in self.codons]
+        return [rates[codon] for codon in self.codons]
 
 
 @dataclass(frozen=True)
 class BadRecord:
-    """A record that is no usable gene."""
+    """A record that is no usable gene. If it is `skipped`, it is not meant to be one."""
 
     name: str
     line: int
     problem: str
+    symbol: str = ""
+    skipped: bool = False
 
 
-def read_genes(path: str | Path, *, skip_bad: bool = False) -> list[Gene]:
-    """The genes of a FASTA, GenBank or bare sequence file, gzipped or not, in order.
+def read_genes(
+    path: str | Path,
+    *,
+    skip_bad: bool = False,
+    genetic_code: int | str | None = None,
+    gff: str | Path | None = None,
+) -> list[Gene]:
+    """The genes of a FASTA, GenBank, EMBL or bare sequence file, gzipped or not, in order.
 
-    A bad record raises a ValueError that names it, or with `skip_bad` only warns.
+    A bad record raises a ValueError that names it, or with `skip_bad` only warns. Pseudogenes are
+    left out. `genetic_code`, an NCBI number or name, is for the records that state none. With
+    `gff`, a GFF3 file says where in each FASTA record the coding sequence is.
     """
     genes = []
-    for record in read_records(path):
+    for record in read_records(path, genetic_code, gff):
         if isinstance(record, Gene):
             genes.append(record)
-            continue
-        error = FileError(path, record.line, f"{record.name}: {record.problem}")
-        if not skip_bad:
-            raise error
-        warnings.warn(str(error), stacklevel=2)
+        elif not record.skipped:
+            error = FileError(f"{record.name}: {record.problem}", record.line, path)
+            if not skip_bad:
+                raise error
+            warnings.warn(str(error), stacklevel=2)
+    if lacking := [gene.name for gene in genes if not gene.has_start]:
+        count = f"{len(lacking)} of {len(genes)} genes"
+        warnings.warn(f"{path}: {count} lack a start codon, first {lacking[0]}.", stacklevel=2)
     return genes
 
 
-def read_records(path: str | Path) -> list[Gene | BadRecord]:
-    """Every record of a sequence file, good or bad."""
-    lines, assumed = decode(path, read_bytes(path))
-    openings = (line for line in lines if line.startswith("LOCUS") or line.lstrip().startswith(">"))
-    if next(openings, "").startswith("LOCUS"):
-        records = list(_genbank(path, lines))
-    else:
-        records = list(_fasta(path, lines))
-    if not records:
-        raise FileError(path, None, "it holds no sequence or CDS feature. Give FASTA or GenBank.")
-    if assumed and not all(record.name.isascii() for record in records):
-        warnings.warn(f"{path} is not UTF-8: its gene names are read as {assumed}.", stacklevel=3)
+def read_records(
+    path: str | Path, genetic_code: int | str | None = None, gff: str | Path | None = None
+) -> list[Gene | BadRecord]:
+    """Every record of a sequence file: good, bad or skipped."""
+    code, entries = codes.as_code(genetic_code), read_entries(path)
+    if gff:
+        from tasep.readers.gff import annotate
+
+        entries = annotate(entries, gff)
+    records: list[Gene | BadRecord] = []
+    for entry in entries:
+        try:
+            records.append(_gene(entry, code))
+        except FileError as error:
+            line = error.line or entry.line
+            records.append(BadRecord(entry.name, line, error.problem, entry.symbol, entry.skipped))
     return records
 
 
-def _fasta(path: str | Path, lines: list[str]) -> Iterator[Gene | BadRecord]:
-    """Split by hand, since Biopython's parser keeps no line numbers."""
-    heads = [n for n, line in enumerate(lines, 1) if line.lstrip().startswith(">")]
-    for head, end in pairwise([0, *heads, len(lines) + 1]):
-        # Sequences copied from a database may carry position numbers at the ends of their lines.
-        pieces = [
-            (n, letters)
-            for n, line in enumerate(lines[head : end - 1], head + 1)
-            if (letters := "".join(line.split()).strip("0123456789")) and letters[0] not in ";#"
-        ]
-        if head:
-            yield _gene([*lines[head - 1].lstrip()[1:].split(), "unnamed"][0], head, pieces)
-        elif pieces and not heads:
-            yield _gene(Path(Path(path).name.removesuffix(".gz")).stem, pieces[0][0], pieces)
-        elif loose := [n for n, letters in pieces if re.fullmatch("[ACGTU]+", letters, re.I)]:
-            yield BadRecord("unnamed", loose[0], "sequence comes before the first header. Add one.")
+def choose(records: Sequence[Gene | BadRecord], names: Iterable[str]) -> list[int]:
+    """The indices, in order, of the records that have one of these names or symbols."""
+    # The first field of a GENCODE name is the transcript's.
+    called = [{x.name, x.symbol, x.name.split("|")[0]} - {""} for x in records]
+    chosen = set()
+    for name in names:
+        found = [i for i, known in enumerate(called) if name in known]
+        found = found or [i for i, x in enumerate(called) if name.lower() in map(str.lower, x)]
+        if not found:
+            known = list(dict.fromkeys(x.symbol or x.name for x in records))
+            near = difflib.get_close_matches(name, known) or known[:5]
+            raise ValueError(f"No gene is called {name!r}. Choose one such as {', '.join(near)}.")
+        chosen.update(found)
+    return sorted(chosen)
 
 
-def _genbank(path: str | Path, lines: list[str]) -> Iterator[Gene | BadRecord]:
-    from Bio import SeqIO
-    from Bio.SeqFeature import ExactPosition
+def find_gene(genes: Sequence[Gene], name: str) -> Gene:
+    """The gene with this name or symbol. If there are several, the first, with a warning."""
+    first, *others = choose(genes, [name])
+    if others:
+        taken = f"The first is taken, {genes[first].name}"
+        warnings.warn(f"{len(others) + 1} genes are called {name!r}. {taken}.", stacklevel=2)
+    return genes[first]
 
-    places = (n for n, line in enumerate(lines, 1) if re.match(r" {1,10}CDS\s+\S", line))
-    text = "\n".join(line.rstrip() for line in lines if line.strip()) + "\n"
+
+def _gene(entry: Entry, default_code: int) -> Gene:
+    """The gene in an entry. A FileError says what is wrong with it."""
+    if entry.problem:
+        raise FileError(entry.problem)
     try:
-        entries = list(SeqIO.parse(io.StringIO(text), "genbank"))
-    except (ValueError, AssertionError, IndexError) as error:
-        raise FileError(
-            path, None, f"it is not valid GenBank ({error}). Export it again."
-        ) from None
-    for entry in entries:
-        for feature in (feature for feature in entry.features if feature.type == "CDS"):
-            line, given, place = next(places, 0), feature.qualifiers, feature.location
-            keys = "gene", "locus_tag", "label", "protein_id"
-            name = next((given[key][0] for key in keys if key in given), entry.id)
-            if "pseudo" in given or "pseudogene" in given:
-                continue
-            if not place or any(part.ref for part in place.parts) or place.end > len(entry):
-                yield BadRecord(name, line, "its location is not inside this entry. Correct it.")
-            elif not entry.seq.defined:
-                yield BadRecord(name, line, "the entry has no sequence. Export it in full.")
-            elif not all(type(end) is ExactPosition for end in (place.start, place.end)):
-                yield BadRecord(
-                    name, line, "the CDS is partial. Give the whole gene, or remove it."
-                )
-            else:
-                frame = {"2": 1, "3": 2}.get(given.get("codon_start", ["1"])[0], 0)
-                yield _gene(name, line, [(line, str(feature.extract(entry.seq))[frame:])])
+        code = codes.as_code(entry.genetic_code) if entry.genetic_code else default_code
+    except ValueError as error:
+        raise FileError(str(error)) from None
+    bases, offset = _bases(entry), entry.coding.start
+    codons = [sys.intern(bases[i : i + 3]) for i in range(0, len(bases), 3)]
+    recoded = {(i - offset) // 3: amino_acid for i, amino_acid in entry.recoded.items()}
+    length = _length_before_stop(codons, recoded, code)
+    if length and len(codons[length - 1]) < 3:
+        problem = f"its length, {len(bases)}, is not divisible by three"
+        raise FileError(f"{problem}. Give the coding sequence only, or a GFF3 file (--gff).")
+    if not length:
+        raise FileError("it has no codons. Add its sequence, or remove it.")
+    sense = codes.sense(code)
+    if inner := [i for i in range(length) if codons[i] not in sense and i not in recoded]:
+        remedy = "Check the reading frame"
+        if {codons[i] for i in inner} == {"TGA"}:
+            remedy = "If this is a mitochondrial gene, set genetic_code (--genetic-code)"
+            remedy += "; if not, check the reading frame"
+        problem = f"codon {inner[0] + 1} is an inner stop, {codons[inner[0]]}. {remedy}."
+        raise FileError(problem, _line_of(entry, offset + 3 * inner[0]))
+    return Gene(entry.name, codons[:length], entry.symbol, code)
 
 
-def _gene(name: str, line: int, pieces: list[tuple[int, str]]) -> Gene | BadRecord:
-    """The gene in these (line, letters), or what is wrong with it."""
-    bases = "".join(letters for _, letters in pieces).upper().replace("U", "T")
-
-    def bad(position: int, problem: str) -> BadRecord:
-        ends = list(accumulate(len(letters) for _, letters in pieces))
-        return BadRecord(name, pieces[min(bisect_right(ends, position), len(ends) - 1)][0], problem)
-
+def _bases(entry: Entry) -> str:
+    """The whole coding sequence, in the letters A, C, G and T."""
+    letters = entry.letters
+    bases, offset = letters[entry.coding], entry.coding.start
+    if entry.partial:
+        raise FileError("the CDS is partial. Give the whole gene, or remove it.")
+    if offset < 0 or (entry.coding.stop or 0) > len(letters):
+        raise FileError(f"its CDS is not inside its {len(letters)} bases. Correct the header.")
     if odd := re.search("[^ACGT]", bases):
-        problem = (
-            f"base {odd.start() + 1} is {odd[0]!r}, not A, C, G, T or U. Resolve or remove it."
-        )
-        return bad(odd.start(), problem)
-    if len(bases) % 3:
-        problem = (
-            f"its length, {len(bases)}, is not divisible by three. Give the coding sequence only."
-        )
-        return BadRecord(name, line, problem)
-    codons = [bases[i : i + 3] for i in range(0, len(bases) - 3 * bases.endswith(STOPS), 3)]
-    if not codons:
-        return BadRecord(name, line, "it has no codons. Add its sequence, or remove it.")
-    if inner := [i for i, codon in enumerate(codons) if codon in STOPS]:
-        problem = (
-            f"codon {inner[0] + 1} is an inner stop, {codons[inner[0]]}. Check the reading frame."
-        )
-        return bad(3 * inner[0], problem)
-    return Gene(name, [_SHARED[codon] for codon in codons])
+        problem = f"base {offset + odd.start() + 1} is {odd[0]!r}, not A, C, G, T or U"
+        line = _line_of(entry, offset + odd.start())
+        mostly_bases = 2 * sum(map(bases.count, "ACGTN")) > len(bases)
+        if re.fullmatch(r"[A-Z]+\*?", bases) and not mostly_bases:
+            raise FileError(f"it is protein: {problem}. Give its coding sequence.", line)
+        raise FileError(f"{problem}. Resolve or remove it.", line)
+    return bases
+
+
+def _length_before_stop(codons: list[str], recoded: dict[int, str], code: int) -> int:
+    """How many codons come before the final stops."""
+    length, stops = len(codons), codes.stops(code)
+    if length and len(codons[-1]) < 3:
+        # In mitochondria the poly(A) tail completes a last T or TA to the stop TAA.
+        completed = codes.is_mitochondrial(code) and codons[-1] in ("T", "TA")
+        return length - (completed or recoded.get(length - 1) == "TERM")
+    while length:
+        exception = recoded.get(length - 1)
+        if exception != "TERM" and (exception or codons[length - 1] not in stops):
+            break
+        length -= 1
+        stops -= codes.sense(code)  # a codon that can mean either is a stop only at the very end
+    return length
+
+
+def _line_of(entry: Entry, letter: int) -> int:
+    ends = list(accumulate(len(letters) for _, letters in entry.pieces))
+    return entry.pieces[bisect_right(ends, letter)][0]

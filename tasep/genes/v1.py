@@ -1,0 +1,31 @@
+"""The genes of a file as release 1.0 read them, which its tables hold a digest of.
+
+This must not follow later changes to `read_genes`, or those tables would no longer resume.
+"""
+
+import re
+from pathlib import Path
+
+from tasep.readers.sequences import Entry, read_entries
+
+_GENE = re.compile(r"((?:(?!TAA|TAG|TGA)[ACGT]{3})++)(?:TAA|TAG|TGA)?")
+
+
+def content(path: str | Path) -> list[list[str]]:
+    """The name and the joined codons of each record, or "" for those of a bad one."""
+    entries = read_entries(path)
+    numbered = [x for x in entries if not (x.skipped and x.is_feature)]
+    return [[entry.name, _codons(entry)] for entry in numbered]
+
+
+def _codons(entry: Entry) -> str:
+    """A FASTA header said nothing, the code was the standard one, and one stop could end it."""
+    letters = entry.letters
+    if entry.is_feature and letters:
+        from Bio.SeqFeature import ExactPosition
+
+        if {type(entry.location.start), type(entry.location.end)} != {ExactPosition}:
+            return ""
+        letters = letters[entry.coding]
+    found = _GENE.fullmatch(letters)
+    return found[1] if found else ""

@@ -1,0 +1,162 @@
+"""Tell a table's header from its titles and its body, and find its columns."""
+
+import re
+from collections import Counter
+from itertools import pairwise
+
+from tasep.readers.cells import Cell, Row, kind
+from tasep.readers.meaning import is_aside, meaning
+from tasep.readers.text import FileError
+
+_INDEX = re.compile(r"(site|pos|position|index|i|no|codon)([ _.]?(no|number|index|pos\w*))?\b\.?")
+_UNIT = re.compile(r"|-+|[(\[].*[)\]]|(1|aa|codons?)?(/|per )\w+|m?s(ec)?(\W*-1\W?|⁻¹)?|Hz")
+
+
+class Table:
+    """The rows of a `body`, the `headings` of its columns on `line`, and the `titles` above."""
+
+    def __init__(self, above: list[Row], body: list[Row]) -> None:
+        self.body = body
+        width = Counter(len(row.cells) for row in body).most_common(1)[0][0]
+        rows = [Row(0, []), *([row for row in above if not row.comment] or above)]
+        units = rows.pop() if len(rows) > 2 and _is_units(rows[-1]) else rows[0]
+        self.headings = list(map(str, _headings(rows[-1], width))) or [""] * width
+        for i, cell in enumerate(units.cells[: len(self.headings)]):
+            if unit := str(cell).strip("-()[]"):
+                self.headings[i] += f" ({unit})"
+        self.line = rows[-1].line if any(self.headings) else body[0].line
+        self.titles = [row for row in above if row.line != self.line or not any(self.headings)]
+        self.kinds = [
+            Counter(row.kinds[i : i + 1] for row in body) for i in range(len(self.headings))
+        ]
+
+    def cells(self, i: int) -> list[tuple[int, Cell]]:
+        return [(row.line, row.cell(i)) for row in self.body]
+
+    def label(self, i: int) -> str:
+        return f"column {i + 1}" + (f", {self.headings[i]!r}" if self.headings[i] else "")
+
+    def empty_lines(self, rows: list[Row]) -> list[int]:
+        """Those from the header to the last of `rows`, unless the whole table is double-spaced."""
+        filled = {row.line for row in rows if row.cells or row.comment}
+        empty = [n for n in range(self.line, rows[-1].line + 1) if n not in filled]
+        spaced = all(b.line > a.line + 1 for a, b in pairwise(self.body))
+        return [] if spaced and len(self.body) > 2 else empty
+
+    def of_values(self) -> list[int]:
+        """The columns that hold values, or are empty under a heading."""
+        return [
+            i
+            for i, n in enumerate(self.kinds)
+            if n["n"] + n["x"] > n["t"] + n["c"] or (self.headings[i] and not n["t"] + n["c"])
+        ]
+
+    def of_sites(self, rows: list[Row]) -> int | None:
+        """The column that numbers the sites in these rows, if there is one."""
+        columns = [i for i in self.of_values() if self.kinds[i]["n"]]
+        for i in columns:
+            if _INDEX.fullmatch(self.headings[i].lower()):
+                return i
+        for i in columns:
+            beside_values = i < len(self.headings) - 1 and meaning(self.headings[i]) == ""
+            likely = beside_values or _INDEX.match(self.headings[i].lower())
+            if likely and counts_up([row.cell(i) for row in rows]):
+                return i
+        return None
+
+    def choose(self, column: str | int | None, wanted: set[str], sites: int | None) -> int:
+        """The column that is named, or has a `wanted` meaning, or is the only one of values."""
+        columns = {i: self.headings[i] for i in self.of_values() if i != sites}
+        listed = ", ".join(heading or str(i + 1) for i, heading in columns.items()) or "none"
+        if column is not None:
+            name, names = str(column).casefold(), list(enumerate(map(str.casefold, self.headings)))
+            found = [i for i, heading in names if name == heading]
+            found = found or [i for i, x in names if name in (str(i + 1), x.split(" (")[0])]
+            problem = f"no single column is {column!r}. Choose from: {listed}."
+        elif columns:
+            main = [i for i in columns if not is_aside(columns[i])] or list(columns)
+            found = [i for i in main if meaning(columns[i]) in wanted] or main
+            problem = f"there are several numeric columns: {listed}. Name one: column= (--column)."
+        else:
+            found, problem = [], "there are no rates or other values. Add a column of them."
+        if len(found) != 1:
+            raise FileError(problem, self.line)
+        if not any(row.cell(found[0]) != "" for row in self.body):
+            problem = f"there are no rates or other values: {self.label(found[0])} is empty"
+            raise FileError(f"{problem}. Fill it in.", self.body[0].line)
+        return found[0]
+
+
+def read_table(rows: list[Row]) -> Table:
+    """The table whose body starts at the first row that is like most rows of values."""
+    rows = [row for row in rows if row.cells]
+    data = [row for row in rows if not row.comment and re.search("n|x$", row.kinds)]
+    if not data:
+        raise FileError("it holds no numbers. Give one for each site.")
+    usual = Counter(row.kinds for row in reversed(data)).most_common(1)[0][0]
+    pairs = enumerate(pairwise([Row(0, []), *rows]))
+    start = next((n for n, (above, row) in pairs if _is_data(row, above, usual)), -1)
+    table = Table(rows[:start], [row for row in rows[start:] if not row.comment])
+    for row in table.body:
+        if "n" in row.kinds[len(table.headings) :] and row.kinds.count("n") > usual.count("n"):
+            raise FileError("this row has more numbers than the others. Correct it.", row.line)
+    return table
+
+
+def _is_data(row: Row, above: Row, usual: str) -> bool:
+    """Whether a row near the top is data, perhaps faulty, rather than a title or a header."""
+    if row.comment or _is_units(row) or row.cells in (["", "0"], ["", 0.0]):  # pandas' header
+        return False
+    kinds, usual = row.kinds.replace("x", "n"), usual.replace("x", "n")
+    if kinds.startswith(usual[: len(kinds)]) and len(above.cells) == max(len(kinds), len(usual)):
+        return True  # under a header, though its last cells may be empty
+    if usual[0] in "nc" and kinds[0] == usual[0]:
+        return kinds.startswith(usual) or len(kinds) <= len(usual)
+    alike = usual.replace("t", ".").replace("n", "[ne]").replace("c", "[cne]")
+    return bool(re.fullmatch(f"{alike}|[ne]+", kinds))
+
+
+def _is_units(row: Row) -> bool:
+    return row.cells != ["-"] and all(_UNIT.fullmatch(str(cell)) for cell in row.cells)
+
+
+def _headings(header: Row, width: int) -> list[Cell]:
+    """The cells of a header, or none if it does not fit the body and so is a title."""
+    cells = header.cells
+    if header.loose and width == 1 and not header.comment:
+        return [str(header)]
+    if header.loose and (header.comment or len(cells) != width):  # keep a unit with its word
+        cells = re.split(r"[,;\s]+(?![(\[\s])", str(header))
+    if len(cells) == width - 1 > 1 and not header.comment:
+        return ["", *cells]  # R leaves out the first
+    return cells if len(cells) == width or (len(cells) > width and not header.loose) else []
+
+
+def whole(cell: Cell) -> int | None:
+    found = re.fullmatch(r"(-?\d{1,15})([.,]0*)?", str(cell))
+    return int(found[1]) if found else None
+
+
+def counts_up(cells: list[Cell]) -> bool:
+    """Whether the cells look like site numbers, perhaps with gaps."""
+    numbers = [n for n in map(whole, cells) if n is not None]
+    steps = [b - a for a, b in pairwise(numbers)]
+    all_whole = len(numbers) == [*map(kind, cells)].count("n")
+    return all_whole and min(steps, default=1) > 0 and 2 * steps.count(1) >= len(steps)
+
+
+def upright(rows: list[Row]) -> list[Row]:
+    """A table whose values run along one row, turned so that they run down a column."""
+    data = [row for row in rows if not row.comment and "n" in row.kinds]
+    across = [row for row in data if row.kinds.count("n") > 1 or row.kinds[0] != "t"]
+    numbered = len(across) == 2 and len(across[0].cells) > 2 and counts_up(across[0].cells[1:])
+    if not (len(across) == 1 or numbered) or across[-1] is not data[-1]:
+        return rows
+    width, at = len(data[-1].cells), rows.index(across[0])
+    if at and rows[at - 1].kinds.count("c") >= max(2, width - 1):
+        at -= 1
+        across.insert(0, rows[at])
+    elif data[-1].kinds.count("n") < 2 or (at and _INDEX.fullmatch(str(rows[at - 1].cell(0)))):
+        return rows
+    titles = [Row(row.line, [str(row)], comment=True) for row in rows[:at]]
+    return titles + [Row(data[-1].line, [row.cell(i) for row in across]) for i in range(width)]

@@ -1,0 +1,208 @@
+"""The rates of sites and of codons."""
+
+import math
+import re
+import warnings
+from collections import Counter
+from pathlib import Path
+
+from Bio.Data.CodonTable import standard_dna_table
+
+from tasep.readers.cells import Cell, Row, codon, read_numbers
+from tasep.readers.columns import Table, read_table, upright, whole
+from tasep.readers.meaning import meaning
+from tasep.readers.rows import read_rows
+from tasep.readers.text import FileError, reading
+
+SENSE = set(standard_dna_table.forward_table)
+_PROFILE = "This is a profile, for tasep infer"
+_REMEDIES = {
+    "time": "Pass times=True (--times) to invert it",
+    "occupancy": "Slow codons have more of it: pass times=True (--times) to invert it",
+    "density": _PROFILE,
+    "counts": _PROFILE,
+    "usage": "Codon usage is not a rate",
+}
+
+
+class NotRates(FileError):
+    """A column that holds something else, and is read only if the user names it."""
+
+    column: str
+
+
+class CodonRates(dict[str, float]):
+    """The rates of the sense codons. Any given for stop codons are kept apart, in `stops`."""
+
+    stops: dict[str, float]
+
+
+def read_rates(
+    path: str | Path, column: str | int | None = None, times: bool = False
+) -> list[float]:
+    """The rate of each site in order, from a column or a row of a text file or an xlsx workbook.
+
+    `column` picks one of several numeric columns, by its header or its number from 1. With
+    `times` the file holds mean waiting times, which are inverted.
+    """
+    return site_rates(path, column, times)[0]
+
+
+def read_codon_rates(
+    path: str | Path, column: str | int | None = None, times: bool = False
+) -> dict[str, float]:
+    """The rate of each of the 61 sense codons, in DNA letters. Arguments are as in `read_rates`.
+
+    A rate that the table gives for a stop codon is kept for genes that read through it.
+    """
+    return codon_rates(path, column, times)[0]
+
+
+def site_rates(
+    path: str | Path, column: str | int | None = None, times: bool = False
+) -> tuple[list[float], str]:
+    """The rate of each site, and which column they were in."""
+    with reading(path):
+        rows = read_rows(path)
+        table = read_table(rows if column else upright(rows))
+        for i in (i for i, kinds in enumerate(table.kinds) if kinds["c"] >= 61):
+            if len({row.cell(i) for row in table.body}) == len(table.body):
+                problem = "it lists each codon once, so it is a codon table and not a gene's rates"
+                raise FileError(f"{problem}. Use read_codon_rates, or tasep genes.")
+        sites = table.of_sites(table.body)
+        if sites is not None:
+            _check_order(table.cells(sites))
+        elif len(table.headings) == 1:
+            _check_lone_column(path, table, rows)
+        i = _choose(path, table, column, times, sites)
+        return _rates(table.cells(i), times), table.label(i)
+
+
+def codon_rates(
+    path: str | Path, column: str | int | None = None, times: bool = False
+) -> tuple[CodonRates, str]:
+    """The rate of each codon, and which column they were in."""
+    with reading(path):
+        rows = _unfold(read_rows(path))
+        table, key = _codon_table(rows if column else upright(rows))
+        i = _choose(path, table, column, times, table.of_sites(table.body))
+        # A stop codon often has 0 or NA, which says that it has no rate.
+        listed = [
+            (codon(row.cell(key)), (row.line, row.cell(i)))
+            for row in table.body
+            if codon(row.cell(key)) in SENSE or re.match(r"[0.,]*[1-9]", str(row.cell(i)))
+        ]
+        given: dict[str, float] = {}
+        values = _rates([cell for _, cell in listed], times)
+        for (name, (line, _)), rate in zip(listed, values, strict=True):
+            if given.setdefault(name, rate) != rate:
+                raise FileError(f"{name} comes again with another value. Keep one.", line)
+    rates = CodonRates((name, rate) for name, rate in given.items() if name in SENSE)
+    rates.stops = {name: rate for name, rate in given.items() if name not in SENSE}
+    return rates, table.label(i)
+
+
+def _choose(
+    path: str | Path, table: Table, column: str | int | None, times: bool, sites: int | None
+) -> int:
+    """The column to read. Stop where it holds something else, unless the user named it."""
+    wanted = {"time", "occupancy"} if times else {"rate"}
+    i = table.choose(column, wanted, sites)
+    clues = [(table.line, table.headings[i], meaning(table.headings[i]))]
+    clues += [(row.line, str(row), meaning(str(row), title=True)) for row in table.titles[::-1]]
+    line, text, meant = next((clue for clue in clues if clue[2]), clues[0])
+    if times and clues[0][2] == "rate":
+        raise FileError(f"{text!r} says rate. Leave out times (--times).", line)
+    if meant in _REMEDIES.keys() - wanted:
+        name = table.headings[i] or str(i + 1)
+        problem = f"{text[:60]!r} speaks of {meant}. {_REMEDIES[meant]}."
+        if column is None or (meant == "time" and table.headings[i] and str(column).isdecimal()):
+            remedy = f"To read it all the same, pass column={name!r} (--column)."
+            error = NotRates(f"{problem} {remedy}", line)
+            error.column = name
+            raise error
+        if meant in ("time", "occupancy"):
+            warnings.warn(f"{path}: {table.label(i)} is taken as rates. {problem}", stacklevel=4)
+    unknown = column is None and re.search(r"[^\W\d]", table.headings[i])
+    if not times and not meant and (unknown or meaning(Path(path).stem, title=True) == "time"):
+        advice = "If it holds times, pass times=True (--times)."
+        warnings.warn(f"{path}: {table.label(i)} is taken as a rate. {advice}", stacklevel=4)
+    return i
+
+
+def _rates(cells: list[tuple[int, Cell]], times: bool) -> list[float]:
+    values = read_numbers(cells)
+    for (line, cell), value in zip(cells, values, strict=True):
+        if not 1e-300 < value < math.inf:
+            raise FileError(f"{cell} must be positive and finite. Correct it.", line)
+    return [1 / value for value in values] if times else values
+
+
+def _check_order(sites: list[tuple[int, Cell]]) -> None:
+    first = whole(sites[0][1]) or 0
+    for n, (line, cell) in enumerate(sites, first):
+        if whole(cell) != n:
+            problem = f"a site is missing or out of order, since {str(cell)[:40]!r} is not the next"
+            raise FileError(f"{problem}. Correct it, or start a comment with #.", line)
+
+
+def _check_lone_column(path: str | Path, table: Table, rows: list[Row]) -> None:
+    """With no site numbers, nothing else would show that a site was lost."""
+    at = rows.index(table.body[0])
+    for row in rows[max(0, at - 1) : at + 1]:
+        if re.fullmatch(r"\S+ \d+[.,]\d+|\d+ .+", str(row)) and not row.comment:
+            problem = "this could be a title, or a rate with a remark. Put # before either."
+            raise FileError(problem, row.line)
+    if gaps := table.empty_lines(rows):
+        advice = "If a site's rate belongs there, add it."
+        warnings.warn(f"{path}, line {gaps[0]}: an empty row is skipped. {advice}", stacklevel=4)
+
+
+def _unfold(rows: list[Row]) -> list[Row]:
+    """A grid with several codons and their values in each row, as one codon a row."""
+    grid = [row for row in rows if re.search("c.*[nx].*c", row.kinds)]
+    if not 0 < len(grid) <= 32:
+        return rows
+    first, second = [i for i, kind in enumerate(grid[0].kinds) if kind == "c"][:2]
+    above = rows[: rows.index(grid[0])]
+    unfolded = [
+        Row(x.line, x.cells[first:second], x.loose)
+        if x.cell(second) and x.cell(second) == x.cell(first)
+        else x
+        for x in above
+    ]
+    for row in rows[len(above) :]:
+        # Kazusa's usage tables put a count in brackets after each frequency.
+        if re.search(r"\d ?\( ?\d+\)", str(row)):
+            unfolded.insert(0, Row(row.line, ["frequency (count)"], comment=True))
+            row = Row(row.line, re.sub(r"\( ?\d+\)", " ", str(row)).split())
+        blocks = re.finditer("c[^c]*", row.kinds)
+        unfolded += [Row(row.line, row.cells[block.start() : block.end()]) for block in blocks]
+    return unfolded
+
+
+def _codon_table(rows: list[Row]) -> tuple[Table, int]:
+    """The rows that name a codon, and the column that they name it in."""
+    found = Counter(i for row in rows for i, kind in enumerate(row.kinds) if kind == "c")
+    if not found:
+        raise FileError("it has no column of codons. Give a codon and its rate a row.")
+    keys = [i for i, count in found.items() if count > max(found.values()) / 2]
+    body = [row for row in rows if not row.comment and any(codon(row.cell(i)) for i in keys)]
+    above = [row for row in rows[: rows.index(body[0])] if row.cells]
+    table = Table(above, body)
+    keys = [i for i in keys if not re.search("anti.?codon", table.headings[i], re.I)]
+    if not keys:
+        problem = "the table is by anticodon, and one tRNA may read several codons"
+        raise FileError(f"{problem}. Give a rate for each codon.", table.line)
+    if len(keys) > 1:
+        keys = [i for i in keys if table.headings[i].lower() in ("codon", "codons")]
+    if len(keys) != 1:
+        problem = "several columns hold codons. Keep one, or give it the header 'codon'."
+        raise FileError(problem, body[0].line)
+    table.body = [row for row in body if codon(row.cell(keys[0]))]
+    missing = SENSE - {codon(row.cell(keys[0])) for row in body}
+    if missing and missing != {"AGA", "AGG"}:  # the stops of vertebrate mitochondria
+        odd = [row.line for row in rows if "n" in row.kinds and row not in table.body]
+        hint = f" (line {odd[0]} names no codon)" if odd else ""
+        raise FileError(f"the codon {', '.join(sorted(missing))} is missing{hint}. Add a rate.")
+    return table, keys[0]

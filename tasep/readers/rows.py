@@ -1,0 +1,130 @@
+"""Split delimited text, JSON or a workbook into rows of cells."""
+
+import csv
+import io
+import json
+import re
+import zipfile
+import zlib
+from itertools import islice, pairwise
+from pathlib import Path
+from typing import Any
+
+from tasep.readers.cells import Cell, Row
+from tasep.readers.text import FileError, decode, read_bytes
+
+MOST_BYTES = 50_000_000
+MOST_ROWS = 1_000_000  # the simulator's longest lattice
+
+_COMMENT = re.compile(r"\s*\"?(#(?!N/A|DIV/0|VALUE|REF!|NUM!|NAME|#+$)|%|//|!)")
+
+
+def read_rows(path: str | Path, most: int = MOST_ROWS) -> list[Row]:
+    """The rows of a file that has at most `most` numbers down or across."""
+    data = read_bytes(path, MOST_BYTES)
+    if data.startswith(b"PK\x03\x04"):
+        return _workbook(data)
+    text, _ = decode(data)
+    # Counted before anything is split, which would take far more time and memory.
+    _check_count(r"(?m)^[^\d\n#%!]*\d", text, most)
+    lines = re.sub(r"\A(\s*)\[([^][{]*+)\]\s*\Z", r"\1\2", text).split("\n")  # a printed list
+    _check_count(r"\d+([.,]\d+(?![.,\d]))?[\d.]*([eEdD][+-]?\d+)?", max(lines, key=len), most)
+    return _json(text) if re.match(r"\s*(\[\s*)?\{", text) else _delimited(lines)
+
+
+def _check_count(pattern: str, text: str, most: int) -> None:
+    if any(islice(re.finditer(pattern, text), most, None)):
+        raise FileError(f"it is past the limit of {most:,} sites. Split it.")
+
+
+def _delimited(lines: list[str]) -> list[Row]:
+    rows, content = [], {}
+    for n, line in enumerate(lines, 1):
+        if mark := _COMMENT.match(line):
+            rows.append(Row(n, [line[mark.end() :].strip('# "')], loose=True, comment=True))
+        elif line.strip() and not re.match('"?sep=', line):
+            content[n] = re.split(r"\s(#\s|#[a-z]|// )", line)[0]
+    delimiter = _delimiter(content)
+    for n, line in content.items():
+        here = delimiter if delimiter in line else " "
+        if here == " ":
+            line = " ".join(line.split())
+        elif here == "\t":  # a typed file may part some numbers by spaces instead
+            line = re.sub(r"(?<=\d) +(?=\d)(?!\d{3}(?!\d))|(?<=\b[ACGTU]{3}) +(?=\d)", "\t", line)
+        try:
+            cells = next(csv.reader([line], delimiter=here, skipinitialspace=True))
+        except csv.Error:
+            raise FileError("this is not a row of a table. Check the file.", n) from None
+        rows.append(Row(n, [cell.strip(" \t'\"") for cell in cells], loose=here == " "))
+    return sorted(rows, key=lambda row: row.line)
+
+
+def _delimiter(lines: dict[int, str]) -> str:
+    bare = {n: re.sub('"[^"]*"', "q", line).strip() for n, line in lines.items()}
+    body = {n: line for n, line in bare.items() if re.search(r"\d", lines[n])}
+    separating_comma = r"(?<!\d),|,(?!\d)|,\d*[,.]|\.\d*,"
+    for mark, pattern in {"\t": "\t", ";": ";", "|": r"\|", ",": separating_comma}.items():
+        if sum(map(bool, map(re.compile(pattern).search, body.values()))) >= len(body) / 2:
+            return mark
+    # Lines such as 1,5 are one number or two.
+    pairs = {n: line for n, line in body.items() if re.fullmatch(r"\d+,[\d.]+", line)}
+    if not pairs or any(n > min(pairs) for n in body.keys() - pairs.keys()):
+        return " "
+    first = min(pairs)
+    header = bare.get(max((n for n in bare if n < first), default=0), "")
+    if re.fullmatch(r"[^,]*,\S[^,]*", header) or "." in "".join(pairs.values()):
+        return ","
+    steps = {b - a for a, b in pairwise(int(line.split(",")[0]) for line in pairs.values())}
+    if steps <= {1} or (len(pairs) > 3 and min(steps) > 0):
+        problem = f"{pairs[first]!r} could be a site and its rate, or have a decimal comma"
+        raise FileError(f"{problem}. Add a header site,rate or use decimal points.", first)
+    return " "
+
+
+def _json(text: str) -> list[Row]:
+    """A row for each key of an object, or for each object in a list."""
+    try:
+        table = json.loads(text)
+        if isinstance(table, dict):
+            rows = list(table.items())
+        else:
+            rows = [table[0], *([item.get(key) for key in table[0]] for item in table)]
+    except (ValueError, AttributeError, RecursionError) as error:
+        raise FileError(f"it is not a table in JSON ({error}). Correct it.") from None
+    return [Row(0, [_typed("null" if x is None else x) for x in row]) for row in rows]
+
+
+def _workbook(data: bytes) -> list[Row]:
+    from openpyxl import load_workbook
+
+    file = io.BytesIO(data)
+    try:
+        if sum(part.file_size for part in zipfile.ZipFile(file).infolist()) > MOST_BYTES:
+            raise FileError(f"it unpacks past the limit of {MOST_BYTES / 1e6:g} MB. Split it.")
+        stored = load_workbook(file, read_only=True, data_only=True)
+        written = load_workbook(file, read_only=True)
+        sheets = {sheet.title: _sheet(sheet, written[sheet.title]) for sheet in stored}
+    except (zipfile.BadZipFile, zlib.error, KeyError, OSError, SyntaxError):
+        raise FileError("this is not a whole xlsx workbook. Save it as CSV.") from None
+    filled = [name for name, rows in sheets.items() if any("n" in row.kinds for row in rows)]
+    if len(filled) > 1:
+        raise FileError(f"the sheets {filled} all hold numbers. Keep only one.")
+    return sheets[filled[0]] if filled else max(sheets.values(), key=len)
+
+
+def _sheet(stored: Any, written: Any) -> list[Row]:
+    """A formula stands in its cell where no value was stored for it."""
+    stored.reset_dimensions()  # some programs record them wrongly
+    written.reset_dimensions()
+    rows = []
+    for n, both in enumerate(zip(stored.values, written.values, strict=True), 1):
+        cells = [_typed(formula if x is None else x) for x, formula in zip(*both, strict=True)]
+        if cells:
+            rows.append(Row(n, cells, comment=bool(_COMMENT.match(str(cells[0])))))
+    return rows
+
+
+def _typed(value: Any) -> Cell:
+    if type(value) in (int, float):
+        return float(str(value))  # by way of text, a huge integer is inf and no error
+    return value if hasattr(value, "year") else "" if value is None else str(value).strip()
