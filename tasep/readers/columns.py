@@ -89,7 +89,8 @@ class Table:
 
 def read_table(rows: list[Row]) -> Table:
     """The table whose body starts at the first row that is like most rows of values."""
-    rows = [row for row in rows if row.cells]
+    filled = {row.line for row in rows if row.cells}  # a turned table has all its rows on one
+    rows = [row for row in rows if row.line in filled]
     data = [row for row in rows if not row.comment and re.search("n|x$", row.kinds)]
     if not data:
         raise FileError("it holds no numbers. Give one for each site.")
@@ -110,14 +111,14 @@ def _is_data(row: Row, above: Row, usual: str) -> bool:
     kinds, usual = row.kinds.replace("x", "n"), usual.replace("x", "n")
     if kinds.startswith(usual[: len(kinds)]) and len(above.cells) == max(len(kinds), len(usual)):
         return True  # under a header, though its last cells may be empty
-    if usual[0] in "nc" and kinds[0] == usual[0]:
+    if usual[0] in "nc" and kinds[:1] == usual[0]:
         return kinds.startswith(usual) or len(kinds) <= len(usual)
     alike = usual.replace("t", ".").replace("n", "[ne]").replace("c", "[cne]")
     return bool(re.fullmatch(f"{alike}|[ne]+", kinds))
 
 
 def _is_units(row: Row) -> bool:
-    return row.cells != ["-"] and all(_UNIT.fullmatch(str(cell)) for cell in row.cells)
+    return row.cells not in ([], ["-"]) and all(_UNIT.fullmatch(str(cell)) for cell in row.cells)
 
 
 def _headings(header: Row, width: int) -> list[Cell]:
@@ -152,10 +153,11 @@ def upright(rows: list[Row]) -> list[Row]:
     numbered = len(across) == 2 and len(across[0].cells) > 2 and counts_up(across[0].cells[1:])
     if not (len(across) == 1 or numbered) or across[-1] is not data[-1]:
         return rows
-    width, at = len(data[-1].cells), rows.index(across[0])
+    width, at = max(len(row.cells) for row in across), rows.index(across[0])
     if at and rows[at - 1].kinds.count("c") >= max(2, width - 1):
         at -= 1
         across.insert(0, rows[at])
+        width = max(width, len(rows[at].cells))
     elif data[-1].kinds.count("n") < 2 or (at and _INDEX.fullmatch(str(rows[at - 1].cell(0)))):
         return rows
     titles = [Row(row.line, [str(row)], comment=True) for row in rows[:at]]

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from pathlib import Path
 
-from Bio.Data.CodonTable import standard_dna_table
+from Bio.Data.CodonTable import unambiguous_dna_by_id
 from Bio.Data.IUPACData import protein_letters_1to3
 
 from tasep.readers.cells import Cell, Row, codon, read_numbers
@@ -19,7 +19,7 @@ from tasep.readers.rows import MOST_ROWS, read_rows
 from tasep.readers.text import FileError, reading
 
 MOST_VALUES = 3_000_000  # rows of a long table; all genes of yeast take a little fewer
-STOPS = standard_dna_table.stop_codons
+STOPS = unambiguous_dna_by_id[1].stop_codons
 
 _GAP = re.compile(r"|n/?a|nan|null|none|#N/A|[-?.]", re.IGNORECASE)
 _GENE = re.compile(r"(gene|orf|transcript|tx|locus|mrna)s?([ _.]?(id|name|tag))?", re.IGNORECASE)

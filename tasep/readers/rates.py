@@ -6,7 +6,7 @@ import warnings
 from collections import Counter
 from pathlib import Path
 
-from Bio.Data.CodonTable import standard_dna_table
+from Bio.Data.CodonTable import unambiguous_dna_by_id
 
 from tasep.readers.cells import Cell, Row, codon, read_numbers
 from tasep.readers.columns import Table, read_table, upright, whole
@@ -14,7 +14,7 @@ from tasep.readers.meaning import meaning
 from tasep.readers.rows import read_rows
 from tasep.readers.text import FileError, reading
 
-SENSE = set(standard_dna_table.forward_table)
+SENSE = set(unambiguous_dna_by_id[1].forward_table)
 _PROFILE = "This is a profile, for tasep infer"
 _REMEDIES = {
     "time": "Pass times=True (--times) to invert it",
@@ -63,8 +63,8 @@ def site_rates(
 ) -> tuple[list[float], str]:
     """The rate of each site, and which column they were in."""
     with reading(path):
-        rows = read_rows(path)
-        table = read_table(rows if column else upright(rows))
+        rows = read_rows(path) if column else upright(read_rows(path))
+        table = read_table(rows)
         for i in (i for i, kinds in enumerate(table.kinds) if kinds["c"] >= 61):
             if len({row.cell(i) for row in table.body}) == len(table.body):
                 problem = "it lists each codon once, so it is a codon table and not a gene's rates"

@@ -86,7 +86,7 @@ def _json(text: str) -> list[Row]:
     try:
         table = json.loads(text)
         if isinstance(table, dict):
-            rows = list(table.items())
+            rows: list = list(table.items())
         else:
             rows = [table[0], *([item.get(key) for key in table[0]] for item in table)]
     except (ValueError, AttributeError, RecursionError) as error:
