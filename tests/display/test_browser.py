@@ -1,111 +1,101 @@
-"""The real notebooks in JupyterLab, with their sliders moved in Chromium."""
-
-import json
-import os
-import secrets
-import shutil
-import subprocess
-import sys
-import time
+"""`tasep lab` in Chromium: a first visit, every slider, and a second visit."""
 
 import pytest
 
-PATIENCE = 300_000  # milliseconds; only a broken run waits this long
-OPTIONS = [
-    "--no-browser",
-    "--allow-root",
-    "--ip=127.0.0.1",
-    "--port=0",
-    "--LabApp.expose_app_in_browser=True",
-    "--LabApp.news_url=None",
-    "--LabApp.extension_manager=readonly",
-    "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
-]
-IDLE = """() => {
-    const kernel = window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel;
-    return kernel?.status === 'idle' && kernel.connectionStatus === 'connected';
+from tasep import explore
+from tasep.cli.batch import shipped_notebooks
+from tasep.explore.definition import DEFINITIONS
+from tests.display.browsing import IDLE, PATIENCE, command, jupyterlab
+
+ADVICE = "This is a still picture"
+PICTURES = ".jp-OutputArea img:visible"
+# The sign may be gone before a test could look for it.
+WATCH = """explorer => {
+    window.signs = new Set();
+    new MutationObserver(() => {
+        if (explorer.matches('.tasep-busy')) signs.add('dim');
+        if (explorer.innerText.includes('computing…')) signs.add('words');
+    }).observe(explorer, {subtree: true, childList: true, attributes: true});
 }"""
-# Cells off the screen are otherwise not drawn.
-SETTINGS = "@jupyterlab/notebook-extension/tracker.jupyterlab-settings", '{"windowingMode": "none"}'
 
 
 @pytest.fixture(scope="module")
-def browser():
-    give_up = pytest.fail if os.environ.get("TASEP_REQUIRE_BROWSER") else pytest.skip
-    path = next(
-        filter(None, map(shutil.which, ["google-chrome", "chromium", "chromium-browser"])), None
-    )
-    if not path:
-        give_up("The browser test needs Chromium or Chrome on PATH.")
-    try:
-        from playwright.sync_api import sync_playwright
-    except ImportError:
-        give_up("The browser test needs Playwright: pip install '.[dev]'")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
+def lab(browser, tmp_path_factory):
+    with jupyterlab(browser, tmp_path_factory.mktemp("lab")) as started:
+        yield started
 
 
 @pytest.fixture(scope="module")
-def address(browser, tmp_path_factory):
-    """`tasep lab` on loopback, with settings of its own. Gives the address of a notebook."""
-    home, token = tmp_path_factory.mktemp("lab"), secrets.token_hex()
-    places = [
-        "JUPYTER_RUNTIME_DIR",
-        "JUPYTER_CONFIG_DIR",
-        "JUPYTERLAB_SETTINGS_DIR",
-        "JUPYTERLAB_WORKSPACES_DIR",
-    ]
-    env = {**os.environ, **dict.fromkeys(places, str(home)), "JUPYTER_TOKEN": token}
-    (home / SETTINGS[0]).parent.mkdir(parents=True)
-    (home / SETTINGS[0]).write_text(SETTINGS[1])
-    command = [sys.executable, "-m", "tasep", "lab", *OPTIONS]
-    with open(home / "log", "w") as log:
-        server = subprocess.Popen(command, cwd=home, env=env, stdout=log, stderr=log)
-    try:
-        deadline = time.monotonic() + PATIENCE / 1000
-        while "is running at" not in (home / "log").read_text():
-            assert server.poll() is None and time.monotonic() < deadline, (home / "log").read_text()
-            time.sleep(0.2)
-        port = json.loads(next(home.glob("jpserver-*.json")).read_text())["port"]
-        yield (
-            lambda name: (
-                f"http://127.0.0.1:{port}/lab/workspaces/{name}/tree/{name}.ipynb?token={token}"
-            )
-        )
-    finally:
-        server.terminate()
-        server.wait(60)
-
-
-@pytest.mark.parametrize(
-    ("notebook", "names"),
-    [
-        ("01_model", "r"),
-        ("02_zeroth_order", "d"),
-        ("03_first_order", "particle hole"),
-        ("04_examples", "r k order r d order r l order"),
-        ("05_non_binary_disorder", "r1 r2"),
-    ],
-)
-def test_each_slider_changes_its_picture(browser, address, notebook, names):
+def expect(browser):
     from playwright.sync_api import expect
 
-    page = browser.new_page(viewport={"width": 1366, "height": 900})
-    page.set_default_timeout(PATIENCE)
-    page.goto(address(notebook))
-    page.wait_for_function(IDLE)
-    page.evaluate("async () => { await jupyterapp.commands.execute('notebook:run-all-cells') }")
-    expect(page.locator("[data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)
-    expect(page.locator(".widget-slider .widget-label")).to_have_text(
-        names.split(), timeout=PATIENCE
+    expect.set_options(timeout=PATIENCE)
+    return expect
+
+
+def test_the_first_notebook_opens_and_its_links_lead_to_the_docs(lab, expect):
+    page = lab.open()
+    assert (
+        page.evaluate("jupyterapp.shell.currentWidget.title.label") == shipped_notebooks()[0].name
     )
-    for explorer in page.locator(".jp-OutputArea-output > .widget-vbox").all():
+    page.close()
+    linking = next(x for x in shipped_notebooks() if "](../docs/" in x.read_text("utf-8"))
+    page = lab.open(f"lab/workspaces/links/tree/{linking.name}")
+    page.locator(".jp-MarkdownOutput a[href*='/docs/']:visible").first.click()
+    expect(page.locator(".jp-MarkdownViewer h1")).to_be_visible()
+    page.close()
+
+
+def test_each_slider_changes_its_picture_and_shows_that_it_is_busy(lab, expect):
+    calls = [f"explore.{name}()" for name in explore.__all__]
+    page = lab.run("sliders", ["from tasep import explore", *calls])
+    names = [slider for name in explore.__all__ for slider in DEFINITIONS[name].sliders]
+    expect(page.locator(".widget-slider .widget-label")).to_have_text(names)
+    expect(page.locator("[data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)
+    expect(page.locator(PICTURES)).to_have_count(len(calls))
+    for explorer in page.locator(".tasep-explorer").all():
         picture = explorer.locator("img")
         for handle in explorer.locator(".noUi-handle").all():
             before, size = picture.get_attribute("src"), picture.bounding_box()["height"]
+            explorer.evaluate(WATCH)
             handle.press("ArrowRight")
-            expect(picture).not_to_have_attribute("src", before, timeout=PATIENCE)
+            expect(picture).not_to_have_attribute("src", before)
             expect(picture).to_have_js_property("complete", True)
+            expect(explorer).not_to_contain_text("computing")
             assert picture.bounding_box()["height"] == size > 200
-    expect(page.locator(".jp-OutputArea-output > .widget-vbox img")).not_to_have_count(0)
+            assert page.evaluate("[...signs].sort()") == ["dim", "words"]
+    page.close()
+
+
+def test_a_second_visit_shows_the_picture_and_how_to_revive_it(lab, expect):
+    def live():
+        expect(page.locator(".noUi-handle")).to_be_visible()
+        expect(page.get_by_text(ADVICE)).to_be_hidden()
+        expect(page.locator(PICTURES)).to_have_count(1)
+
+    def still():
+        expect(page.get_by_text(ADVICE)).to_be_visible()
+        expect(page.get_by_text(ADVICE)).to_contain_text("Run All Cells")
+        expect(page.locator(".noUi-handle")).to_be_hidden()
+        expect(page.locator(PICTURES)).to_have_count(1)
+        expect(page.locator(PICTURES)).to_have_js_property("naturalWidth", 900)
+
+    def reopen():
+        page.reload()
+        page.wait_for_function(IDLE)
+
+    page = lab.run("visit", ["from tasep import explore", "explore.boxes()"])
+    live()
+    command(page, "docmanager:save")
+    reopen()  # with the same kernel
+    live()
+    page.evaluate("jupyterapp.shell.currentWidget.sessionContext.restartKernel()")
+    still()
+    reopen()
+    error = page.get_by_text("model not found")
+    expect(error).to_be_attached()
+    expect(error).to_be_hidden()
+    still()
+    command(page, "notebook:run-all-cells")
+    live()
     page.close()

@@ -1,0 +1,95 @@
+"""`tasep lab`: the copies, their links, and what JupyterLab is asked to open."""
+
+import importlib
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import pytest
+
+from tasep.cli.batch import shipped_notebooks
+
+COPIES = Path("tasep-notebooks")
+
+
+@pytest.fixture
+def launched(monkeypatch):
+    """Each folder and command that JupyterLab would have been started with."""
+    calls = []
+
+    def record(command):
+        calls.append((Path.cwd(), command))
+
+    monkeypatch.setattr(os, "execv", lambda _, command: record(command))
+    monkeypatch.setattr(subprocess, "call", record)
+    return calls
+
+
+def test_the_copies_differ_only_in_their_links(tasep):
+    tasep("lab --no-launch")
+    for path in shipped_notebooks():
+        cells = (nbformat.read(file, 4).cells for file in (path, COPIES / path.name))
+        for original, copy in zip(*cells, strict=True):
+            if original.cell_type == "markdown":
+                original.source, copy.source = (
+                    re.sub(r"\]\([^)]*\)", "", cell.source) for cell in (original, copy)
+                )
+            assert original == copy
+
+
+def test_every_link_leads_to_a_file_in_the_folder(tasep):
+    tasep("lab --no-launch")
+    texts = [(page, page.read_text("utf-8")) for page in COPIES.rglob("*.md")]
+    for path in COPIES.glob("*.ipynb"):
+        cells = nbformat.read(path, 4).cells
+        texts += [(path, cell.source) for cell in cells if cell.cell_type == "markdown"]
+    targets = {
+        (page.parent / link).resolve()
+        for page, text in texts
+        for link in re.findall(r"\]\((?!http)([^)#\s]+\.\w+)[)#]", text)
+    }
+    assert (COPIES / "docs" / "errata.md").resolve() in targets
+    assert [x for x in targets if not (x.exists() and x.is_relative_to(COPIES.resolve()))] == []
+
+
+def test_links_are_followed_and_turned(tasep, monkeypatch, tmp_path):
+    files = {
+        "notebooks/00_a.ipynb": "[é](../docs/a.md#top) f[0](x) [out](../../secret.md)",
+        "docs/a.md": "[b](../notebooks/00_a.ipynb) ![c](../figures/c.png) [a](a.md)",
+        "docs/unlinked.md": "",
+        "figures/c.png": "](../docs/a.md)",
+        "../secret.md": "",
+    }
+    for name, text in files.items():
+        (tmp_path / "tasep" / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / "tasep" / name).write_text(text, "utf-8")
+    module = importlib.import_module("tasep.cli.lab")
+    first = tmp_path / "tasep/notebooks/00_a.ipynb"
+    monkeypatch.setattr(module, "shipped_notebooks", lambda: [first])
+    tasep("lab --no-launch")
+    assert {
+        x.relative_to(COPIES).as_posix(): x.read_text("utf-8") for x in COPIES.rglob("*.*")
+    } == {
+        "00_a.ipynb": "[é](docs/a.md#top) f[0](x) [out](../../secret.md)",
+        "docs/a.md": "[b](../00_a.ipynb) ![c](figures/c.png) [a](a.md)",
+        "docs/figures/c.png": "](../docs/a.md)",
+    }
+
+
+def test_edits_are_kept_and_the_first_notebook_opens(tasep, launched):
+    tasep("lab --no-launch")
+    first, second, *_ = sorted(COPIES.resolve().glob("*.ipynb"))
+    first.write_text("my edits")
+    second.unlink()
+    tasep("lab --port 8899")
+    assert first.read_text() == "my edits" and second.exists()
+    options = ["--port", "8899", f"--LabApp.default_url=/lab/tree/{first.name}"]
+    assert launched == [(first.parent, [sys.executable, "-m", "jupyterlab", *options])]
+
+
+def test_a_start_page_of_ones_own_wins(tasep, launched):
+    tasep("lab --LabApp.default_url=/doc")
+    assert launched[0][1][3:] == ["--LabApp.default_url=/doc"]
