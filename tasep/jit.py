@@ -10,7 +10,8 @@ from numba.core import event
 from tasep.progress import notice
 
 # No fastmath: nothing may be reordered, so that every processor gives the same bits.
-OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+# With forceinline a loop can be split into named steps at no cost.
+OPTIONS: dict[str, Any] = {"forceinline": True, "nogil": True, "error_model": "numpy"}
 
 
 def compiled(function: Callable[..., Any]) -> Any:

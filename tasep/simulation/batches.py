@@ -6,9 +6,6 @@ from tasep.simulation.replicas import Vector
 
 UNITS = 32  # an error rests on between this many values and twice as many
 GROUPS = 8  # of replicas, at most
-# The share of the plain mean kept in a controlled one. With none, a good fit would end the run
-# before it had met the rare events that the fit misses.
-KEPT = 0.1
 
 
 class Batches:
@@ -23,9 +20,18 @@ class Batches:
         return len(self._sums)
 
     @property
+    def total_laps(self) -> int:
+        return len(self) * self.laps
+
+    @property
     def units(self) -> int:
         """How many values an error would rest on."""
         return len(self) * self._groups
+
+    @property
+    def too_few(self) -> bool:
+        """Whether there are too few values for any error."""
+        return self.units < 4
 
     def add(self, tops: Vector, bottoms: Vector) -> None:
         """Add one batch of numerators and denominators, each by quantity and replica."""
@@ -35,42 +41,43 @@ class Batches:
             self._sums = [a + b for a, b in zip(self._sums[::2], self._sums[1::2], strict=True)]
             self.laps *= 2
 
-    def ratios(self, rows: slice = slice(None)) -> tuple[Vector, Vector]:
-        """Each quantity's sum of numerators over its sum of denominators, and the error of that."""
-        tops, bottoms = self._table(rows)
-        total = bottoms.sum(axis=(0, 2))
-        ratio = tops.sum(axis=(0, 2)) / total
-        residual = (tops - ratio[:, None] * bottoms) / total[:, None]
-        variance = _scatter(residual) * self.units / (self.units - 3)
-        rounding = 1e-12 * ratio
-        return ratio, np.hypot(np.sqrt(variance), rounding)
+    def coming(self, wanted: float, most: float) -> list[int]:
+        """The laps of each of the next batches, up to `wanted` in all but not past `most`."""
+        lengths: list[int] = []
+        count, laps, total = len(self), self.laps, 0
+        while total < wanted and total + laps <= most:
+            lengths.append(laps)
+            count, total = count + 1, total + laps
+            if count == 2 * self.least:
+                count, laps = self.least, 2 * laps
+        return lengths
 
-    def controlled(self) -> tuple[Vector, Vector]:
-        """The first ratio and its error, with the others as control variates.
-
-        The first has fixed numerators. The others have fixed denominators and the known mean 1,
-        so the part of the first that follows their luck can be fitted and taken out.
-        """
-        tops, bottoms = self._table(slice(None))
-        inverse = (bottoms[:, 0] / tops[:, 0]).ravel()
-        luck = (tops[:, 1:] / bottoms[:, 1:] - 1).transpose(0, 2, 1).reshape(self.units, -1)
-        design = np.column_stack([np.ones(self.units), luck])
-        solver = np.linalg.pinv(design)
-        fit = solver @ inverse
-        # The jackknife, since a fit to so few values is biased: the pull of each on the intercept.
-        pull = solver[0] * (inverse - design @ fit) / (1 - np.diag(design @ solver))
-        intercept = fit[0] + (self.units - 1) * pull.mean()
-        variance = _scatter((pull - pull.mean()).reshape(len(self), 1, -1))
-        plain, plain_error = self.ratios(slice(1))
-        ratio = 1 / (KEPT / plain + (1 - KEPT) * intercept)
-        return ratio, np.hypot(np.sqrt(variance) * ratio**2, KEPT * plain_error)
-
-    def _table(self, rows: slice) -> Vector:
+    def table(self, rows: slice = slice(None)) -> Vector:
         """Numerators and denominators, each by batch, quantity and group."""
         return np.stack([batch[:, rows] for batch in self._sums], axis=1)
 
+    def residuals(self, rows: slice = slice(None)) -> tuple[Vector, Vector]:
+        """Each quantity's sum of numerators over its sum of denominators, and each value's pull
+        on that ratio, by batch, quantity and group. Pulls add as the ratios do."""
+        tops, bottoms = self.table(rows)
+        total = bottoms.sum(axis=(0, 2))
+        ratio = tops.sum(axis=(0, 2)) / total
+        return ratio, (tops - ratio[:, None] * bottoms) / total[:, None]
 
-def _scatter(residual: Vector) -> Vector:
+    def ratios(self, rows: slice = slice(None)) -> tuple[Vector, Vector]:
+        """Each quantity's ratio, and the error of that."""
+        ratio, residual = self.residuals(rows)
+        rounding = 1e-12 * ratio
+        return ratio, np.hypot(standard_error(residual), rounding)
+
+
+def standard_error(residual: Vector) -> Vector:
+    """Each quantity's error, from its residuals by batch, quantity and group."""
+    units = residual.shape[0] * residual.shape[2]
+    return np.sqrt(scatter(residual) * units / (units - 3))  # the variance of Student's t
+
+
+def scatter(residual: Vector) -> Vector:
     """Each quantity's sum of squares, widened if successive batches are still correlated."""
     # A negative sample of the correlation is not trusted.
     lagged = np.maximum(0, (residual[1:] * residual[:-1]).sum(axis=(0, 2)))

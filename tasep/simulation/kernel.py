@@ -9,6 +9,8 @@ reordered or fused by the compiler, so every processor gives the same bits.
 All of it is one file because numba's cache notices changes only to the caller's own file.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from numba import float32, int32, uint64
 from numpy.typing import NDArray
@@ -18,10 +20,56 @@ from tasep.jit import compiled
 STREAMS = 128  # generators side by side; each draw of 64 bits makes two exponentials
 BLOCK = 2 * STREAMS
 
+# Hops side by side: where the bonds behind, their own bonds and those ahead begin, and how many.
+Block = tuple[int, int, int, int]
 
-def streams(seed: np.random.SeedSequence) -> NDArray[np.uint64]:
-    """The states of STREAMS independent SFC64 generators, as four rows laid end to end."""
-    return np.random.PCG64(seed).random_raw(4 * STREAMS)
+
+class Layout(NamedTuple):
+    """Where each bond's numbers are. Bonds count from 0, with ghosts beyond both ends."""
+
+    place: NDArray[np.int64]  # bond i's replicas begin at place[i + 1]
+    bonds: int
+    replicas: int
+    footprint: int
+    N: int  # 0 on an open lattice
+
+
+class Dice(NamedTuple):
+    """The random number generators, and room for one block of their numbers."""
+
+    generators: NDArray[np.uint64]
+    bits: NDArray[np.uint64]
+    E: NDArray[np.float32]
+
+
+class Clocks(NamedTuple):
+    """The time of each bond's latest hop, and its mean wait 1/p."""
+
+    t: NDArray[np.float64]
+    wait: NDArray[np.float64]
+
+
+class Tally(NamedTuple):
+    """Sums of the time that the particle spent before each hop."""
+
+    free: NDArray[np.float64]
+    held: NDArray[np.float64]  # the time blocked, which is summed only with `blocked`
+    blocked: bool
+    holes: bool  # the times of the hole that is filled, not of the particle that fills it
+
+
+def aligned(size: int, dtype: type = np.float64) -> NDArray:
+    """Zeros that begin on a cache line, so that no vector of them straddles two."""
+    memory = np.zeros(size + 64, dtype)
+    skip = -memory.ctypes.data % 64 // memory.itemsize
+    return memory[skip : skip + size]
+
+
+def dice(seed: np.random.SeedSequence) -> Dice:
+    """STREAMS independent SFC64 generators, whose states are four rows laid end to end."""
+    generators = aligned(4 * STREAMS, np.uint64)
+    generators[:] = np.random.PCG64(seed).random_raw(4 * STREAMS)
+    return Dice(generators, aligned(STREAMS, np.uint64), aligned(2 * BLOCK, np.float32))
 
 
 @compiled
@@ -58,53 +106,154 @@ def to_exponentials(words: NDArray, E: NDArray, n: int) -> None:
 
 @compiled
 def advance(
-    t: NDArray,
-    stay: NDArray,
-    wait: NDArray,
-    state: NDArray,
-    place: NDArray,
-    replicas: int,
-    footprint: int,
-    N: int,
-    holes: bool,
-    blocked: bool,
-    start: int,
-    stop: int,
+    layout: Layout,
+    clocks: Clocks,
+    dice: Dice,
+    steps: tuple[int, int],
+    tally: Tally | None,
+    tape: NDArray | None,
+    fine: Clocks | None,
 ) -> None:
-    """Make steps `start` to `stop` of the fixed order of hops.
+    """Make the steps from `steps[0]` up to `steps[1]` of the fixed order of hops.
 
-    Bonds count from 0, and bond i's replicas begin at `place[i + 1]`. On an open lattice (N = 0)
-    step s moves the bonds equal to s modulo ℓ+1. On a ring it moves N particles, two sites
-    apart, from bond s on. `stay` gathers the time that the particle waited for each hop, or
-    with `holes` the time that the hole did. The time it was blocked counts only with `blocked`.
+    On an open lattice step s moves the bonds equal to s modulo ℓ+1. On a ring it moves N
+    particles, two sites apart, from bond s on.
+
+    Give one of the last three, and numba compiles that case alone: a `tally` sums the time before
+    each hop, a `tape` records each hop, and with `fine` a time is clocks/r + fine as r → 0.
     """
-    bits, E = np.empty(STREAMS, np.uint64), np.empty(2 * BLOCK, np.float32)
+    # Unpacked here, since within the loops numba would count references.
+    place, bonds, replicas, footprint, N = layout
+    t, wait = clocks
+    generators, bits, E = dice
     words = bits.view(np.int32)
-    bonds, stride = len(place) - 1 - footprint, footprint + 1
-    first = start % (bonds if N else stride)
-    for _ in range(start, stop):
+    if tally is not None:
+        free, held, blocked, holes = tally
+    if fine is not None:
+        fine_t, fine_wait = fine
+
+    stride = footprint + 1
+    period = bonds if N else stride
+    first = steps[0] % period
+    on_tape = 0
+    for _ in range(steps[0], steps[1]):
         count = (bonds - 1 - first) // stride + 1
         if N:
             count = min(count, N)
-            if first == 0 or first + 2 * N >= bonds:  # join the two ends
-                for x in range(replicas):
-                    t[place[0] + x] = t[place[bonds] + x]
-                    t[place[bonds + 1] + x] = t[place[1] + x]
+            if first == 0 or first + 2 * N >= bonds:
+                _join_ends(t, place, bonds, replicas)
+                if fine is not None:
+                    _join_ends(fine_t, place, bonds, replicas)
+        # The second stretch is the part of a ring's particles that has come round to bond 0.
         for bond, n in (first, count), (first + 2 * count - bonds, N - count):
             for done in range(0, n * replicas, BLOCK):
                 size = min(BLOCK, n * replicas - done)
                 padded = (size + 31) & ~31 if size > 8 else size + 1  # no scalar tail
-                draw_bits(state, bits, padded // 2)
+                draw_bits(generators, bits, padded // 2)
                 to_exponentials(words, E, padded)
-                here = uint64(place[bond + 1] + done)
+                # Unsigned, or numba would check each index for a minus sign.
                 behind = uint64(place[bond] + done)
+                here = uint64(place[bond + 1] + done)
                 ahead = uint64(place[bond + stride] + done)
-                since = ahead if holes else behind
-                for j in range(uint64(size)):
-                    ready = max(t[behind + j], t[ahead + j])
-                    delay = E[j] * wait[here + j]
-                    # In this order a delay far below the spacing of the times is not lost.
-                    held = ready - t[since + j]
-                    stay[here + j] += (held if blocked else 0.0) + delay
-                    t[here + j] = ready + delay
-        first = first + 1 if first + 1 < (bonds if N else stride) else 0
+                block = behind, here, ahead, uint64(size)
+                if tally is not None:
+                    if blocked:
+                        _hop_and_hold(block, E, t, wait, free, held, holes)
+                    else:
+                        _hop(block, E, t, wait, free)
+                if tape is not None:
+                    _hop_and_record(block, E, t, wait, tape, uint64(on_tape))
+                    on_tape += size
+                if fine is not None:
+                    _hop_in_pairs(block, E, t, wait, fine_t, fine_wait)
+        first = first + 1 if first + 1 < period else 0
+
+
+@compiled
+def _join_ends(t: NDArray, place: NDArray, bonds: int, replicas: int) -> None:
+    """Copy each end of a ring to the ghost beyond the other."""
+    for x in range(replicas):
+        t[place[0] + x] = t[place[bonds] + x]
+        t[place[bonds + 1] + x] = t[place[1] + x]
+
+
+@compiled
+def _hop(block: Block, E: NDArray, t: NDArray, wait: NDArray, free: NDArray) -> None:
+    behind, here, ahead, size = block
+    for j in range(size):
+        delay = E[j] * wait[here + j]
+        t[here + j] = max(t[behind + j], t[ahead + j]) + delay
+        free[here + j] += delay
+
+
+@compiled
+def _hop_and_hold(
+    block: Block, E: NDArray, t: NDArray, wait: NDArray, free: NDArray, held: NDArray, holes: bool
+) -> None:
+    behind, here, ahead, size = block
+    if holes:
+        behind, ahead = ahead, behind
+    for j in range(size):
+        arrived = t[behind + j]
+        ready = max(arrived, t[ahead + j])
+        delay = E[j] * wait[here + j]
+        t[here + j] = ready + delay
+        # Summed apart, so that a delay far below the spacing of the times is not lost.
+        free[here + j] += delay
+        held[here + j] += ready - arrived
+
+
+@compiled
+def _hop_and_record(
+    block: Block, E: NDArray, t: NDArray, wait: NDArray, tape: NDArray, on_tape: int
+) -> None:
+    """The tape gets each hop's E, with a minus sign if it waited for the particle ahead."""
+    behind, here, ahead, size = block
+    for j in range(size):
+        arrived, cleared, draw = t[behind + j], t[ahead + j], E[j]
+        t[here + j] = max(arrived, cleared) + draw * wait[here + j]
+        tape[on_tape + j] = -draw if cleared > arrived else draw
+
+
+@compiled
+def _hop_in_pairs(
+    block: Block, E: NDArray, a: NDArray, a_wait: NDArray, b: NDArray, b_wait: NDArray
+) -> None:
+    """The later of two times a/r + b has the larger a. As a is copied, its ties are exact."""
+    behind, here, ahead, size = block
+    for j in range(size):
+        a_behind, a_ahead, draw = a[behind + j], a[ahead + j], E[j]
+        b_behind, b_ahead = b[behind + j], b[ahead + j]
+        blocked = (a_ahead > a_behind) | ((a_ahead == a_behind) & (b_ahead > b_behind))
+        a[here + j] = max(a_behind, a_ahead) + draw * a_wait[here + j]
+        b[here + j] = (b_ahead if blocked else b_behind) + draw * b_wait[here + j]
+
+
+@compiled
+def follow(
+    layout: Layout, steps: tuple[int, int], tape: NDArray, at: NDArray, luck: NDArray
+) -> None:
+    """Follow each replica's critical path back through `steps`, whose hops fill the tape.
+
+    `at` holds the bond whose latest hop is on the path. `luck` sums the E of the path's hops, by
+    bond and replica.
+    """
+    _, bonds, replicas, footprint, N = layout
+    stride = footprint + 1
+    period = bonds if N else stride
+    first = steps[1] % period
+    on_tape = len(tape)
+    for _step in range(steps[0], steps[1]):
+        first = first - 1 if first else period - 1
+        count = N if N else (bonds - 1 - first) // stride + 1
+        on_tape -= count * replicas
+        for x in range(replicas):
+            bond = at[x]
+            distance = bond - first + (bonds if N and bond < first else 0)
+            turn = np.int64(np.uint32(distance) // np.uint32(stride))
+            if turn >= count or turn * stride != distance:
+                continue  # this bond made no hop in this step
+            draw = tape[on_tape + turn * replicas + x]
+            luck[bond, x] += abs(draw)
+            bond += footprint if np.signbit(draw) else -1
+            at[x] = bonds - 1 if bond < 0 else 0 if bond == bonds else bond  # round a ring

@@ -1,16 +1,15 @@
-"""Copies of one lattice in the kernel's memory layout, and the budget they run on."""
+"""Copies of one lattice in the kernel's memory layout."""
 
 import math
-import time
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from tqdm import tqdm
 
 from tasep.model import Lattice, Ring
 from tasep.simulation import kernel
+from tasep.simulation.budget import Budget
 
 Vector = NDArray[np.float64]
 
@@ -19,11 +18,16 @@ CHUNK = 20_000_000  # hops between looks at the clock, the progress bar and Ctrl
 
 @dataclass(frozen=True)
 class Track:
-    """A lattice as plain numbers: the mean wait 1/p of each bond, which may be 0."""
+    """A lattice as plain numbers: the mean wait 1/p of each bond, which may be 0.
+
+    With `fine_waits`, a bond's mean wait is waits/r + fine_waits in the limit r → 0, and every
+    time has these two parts.
+    """
 
     waits: Vector
     N: int | None = None  # for a ring
     footprint: int = 1
+    fine_waits: Vector | None = None
 
     @classmethod
     def of(cls, model: Lattice) -> Self:
@@ -44,6 +48,11 @@ class Track:
         return 0 if self.N is None else min(self.N, self.L - self.N)
 
     @property
+    def still(self) -> bool:
+        """Whether nothing can move: a ring that is empty or full."""
+        return self.N is not None and not self.movers
+
+    @property
     def crossings(self) -> int:
         """Hops over each bond in a lap, after which the order of hops repeats."""
         return self.movers or 1
@@ -59,28 +68,11 @@ class Track:
         return self.crossings * len(self.waits)
 
 
-class Budget:
-    """Counts hops and seconds against their limits, and moves the progress bar."""
+class Snapshot(NamedTuple):
+    """All that decides what replicas do next."""
 
-    def __init__(self, max_hops: float, max_seconds: float, bar: tqdm) -> None:
-        self.hops, self.max_hops, self.max_seconds, self.bar = 0, max_hops, max_seconds, bar
-        self._began: float | None = None
-
-    @property
-    def used(self) -> float:
-        """The share of the budget that is spent."""
-        seconds = 0 if self._began is None else time.monotonic() - self._began
-        return max(self.hops / self.max_hops, seconds / self.max_seconds)
-
-    @property
-    def hops_left(self) -> float:
-        """The hops that the rest of the budget should buy."""
-        return self.hops * (1 / self.used - 1) if self.used else self.max_hops
-
-    def spend(self, hops: int) -> None:
-        self._began = self._began or time.monotonic()  # so that compiling does not count
-        self.hops += hops
-        self.bar.update(hops)
+    times: Vector  # by part, bond and replica
+    generators: NDArray[np.uint64]
 
 
 class Replicas:
@@ -90,57 +82,118 @@ class Replicas:
     """
 
     def __init__(self, track: Track, count: int, seed: np.random.SeedSequence) -> None:
-        self.track, self.count, self._state = track, count, kernel.streams(seed)
-        self._holes = track.N is not None and track.movers < track.N
-        stride = track.footprint + 1
-        bonds = np.arange(-1, len(track.waits) + track.footprint)  # with ghosts at both ends
-        row = (len(bonds) // stride // 8 + 2) * 8  # so that each begins on a cache line
-        self._place = (bonds % stride * row + bonds // stride) * count
-        self._slots = self._place[1 : len(track.waits) + 1] // count
-        if self._holes:
-            self._slots = self._slots[::-1]
-        memory = np.zeros(3 * stride * row * count + 8)
-        aligned = memory[-memory.ctypes.data % 64 // 8 :][: len(memory) - 8]
-        self._t, self._stay, self._wait = aligned.reshape(3, -1, count)
+        self.track, self.count = track, count
+        self.mirrored = track.N is not None and track.movers < track.N
+        bonds, stride = len(track.waits), track.footprint + 1
+
+        # A row holds the bonds that hop together, and begins on a cache line.
+        with_ghosts = np.arange(-1, bonds + track.footprint)
+        row = (len(with_ghosts) // stride // 8 + 2) * 8
+        slots = with_ghosts % stride * row + with_ghosts // stride
+        self.layout = kernel.Layout(slots * count, bonds, count, track.footprint, track.movers)
+        self._slots = slots[bonds:0:-1] if self.mirrored else slots[1 : bonds + 1]
+
+        parts = 1 if track.fine_waits is None else 2
+        memory = _staggered(2 * parts + 2, stride * row * count).reshape(-1, stride * row, count)
+        self._t, self._wait, self._sums = memory[:parts], memory[parts:-2], memory[-2:]
         self._t[:] = -np.inf
-        self._wait[self._slots] = track.waits[:, None]
+        self.set_waits(track.waits)
+        self._clocks = kernel.Clocks(self._t[0].ravel(), self._wait[0].ravel())
+        self._dice = kernel.dice(seed)
+        self._fine = None
+        if track.fine_waits is not None:
+            self._wait[1, self._slots] = track.fine_waits[:, None]
+            self._fine = kernel.Clocks(self._t[1].ravel(), self._wait[1].ravel())
+
+    @property
+    def lap_hops(self) -> int:
+        """Hops in a lap, over all replicas."""
+        return self.count * self.track.hops
+
+    @property
+    def lap_crossings(self) -> int:
+        """Hops over one bond in a lap, over all replicas."""
+        return self.count * self.track.crossings
 
     @property
     def times(self) -> Vector:
-        """The time of the latest hop, by bond and replica."""
-        return self._t[self._slots]
+        """The time of the latest hop, by part, bond and replica."""
+        return self._t[:, self._slots]
+
+    @property
+    def held(self) -> Vector:
+        """How long each bond's particle was blocked in the last run, if that was asked for."""
+        return self._sums[1].take(self._slots, axis=0)
+
+    def set_waits(self, waits: Vector) -> None:
+        """Go on from the same times with other waits."""
+        self._wait[0, self._slots] = waits[:, None]
 
     def start(self, times: Vector) -> None:
-        """Give every replica these times, one for each bond."""
-        self._t[self._slots] = times[:, None]
+        """Give every replica these times: by bond, or by part and bond."""
+        self._t[:, self._slots] = times[..., None]
+
+    def snapshot(self) -> Snapshot:
+        return Snapshot(self.times, self._dice.generators.copy())
+
+    def restore(self, snapshot: Snapshot) -> None:
+        self._t[:, self._slots] = snapshot.times
+        self._dice.generators[:] = snapshot.generators
 
     def run(self, laps: int, budget: Budget, until: float = 1, blocked: bool = False) -> bool:
         """Make whole laps. Returns false if the share `until` of the budget ran out first."""
-        track, step, steps = self.track, 0, laps * self.track.steps
-        hops_a_step = self.count * track.hops / track.steps
-        arrays = self._t.ravel(), self._stay.ravel(), self._wait.ravel(), self._state, self._place
-        shape = self.count, track.footprint, track.movers, self._holes, blocked
-        # Only differences of times matter, and small times keep their digits.
-        self._origin = self._t.max(axis=0)
-        self._t -= self._origin
-        self._stay[:] = 0
-        while step < steps:
-            if budget.used >= until:
-                return False
-            affordable = min(CHUNK, hops_a_step * 100_000, until * budget.max_hops - budget.hops)
-            stop = min(steps, step + math.ceil(affordable / hops_a_step))
-            kernel.advance(*arrays, *shape, step, stop)
-            budget.spend(self._hops_before(stop) - self._hops_before(step))
-            step = stop
-        return True
+        return self.advance(range(laps * self.track.steps), budget, until, blocked)
+
+    def time(self, laps: int, budget: Budget, blocked: bool = False) -> Vector | None:
+        """The time that `laps` take, by part, bond and replica; None if the budget ran out."""
+        before = self.times
+        if not self.run(laps, budget, blocked=blocked):
+            return None
+        return self.times - (before - self._origin)
 
     def measure(self, laps: int, budget: Budget, blocked: bool) -> tuple[Vector, Vector] | None:
         """Run, and return for each bond and replica the time taken and the time its site held a
         particle, free or with `blocked` also blocked; or None if the budget ran out."""
-        before = self.times
-        if not self.run(laps, budget, blocked=blocked):
+        taken = self.time(laps, budget, blocked)
+        if taken is None:
             return None
-        return self.times - (before - self._origin), self._stay[self._slots]
+        free = self._sums[0].take(self._slots, axis=0)
+        return taken[0], free + self.held if blocked else free
+
+    def advance(
+        self,
+        steps: range,
+        budget: Budget,
+        until: float = 1,
+        blocked: bool = False,
+        tape: NDArray[np.float32] | None = None,
+    ) -> bool:
+        """`run` for any steps of the order of hops. A `tape` records their hops."""
+        # Only differences of times matter, and small times keep their digits.
+        self._origin = self._t.max(axis=1, keepdims=True)
+        self._t -= self._origin
+        tally = None
+        if tape is None and self._fine is None:
+            self._sums[:] = 0
+            free, held = self._sums[0].ravel(), self._sums[1].ravel()
+            tally = kernel.Tally(free, held, bool(blocked), self.mirrored)
+
+        step, hops_a_step = steps.start, self.lap_hops / self.track.steps
+        while step < steps.stop:
+            if budget.used >= until:
+                return False
+            affordable = min(CHUNK, hops_a_step * 100_000, until * budget.max_hops - budget.hops)
+            stop = min(steps.stop, step + math.ceil(affordable / hops_a_step))
+            rest = None if tape is None else tape[self.hops_in(range(steps.start, step)) :]
+            kernel.advance(
+                self.layout, self._clocks, self._dice, (step, stop), tally, rest, self._fine
+            )
+            budget.spend(self.hops_in(range(step, stop)))
+            step = stop
+        return True
+
+    def hops_in(self, steps: range) -> int:
+        return self._hops_before(steps.stop) - self._hops_before(steps.start)
 
     def _hops_before(self, step: int) -> int:
         track = self.track
@@ -149,3 +202,13 @@ class Replicas:
         laps, rows = divmod(step, track.steps)
         full, extra = divmod(len(track.waits), track.steps)
         return self.count * (laps * track.hops + rows * full + min(rows, extra))
+
+
+def _staggered(rows: int, size: int) -> Vector:
+    """Rows of zeros that begin at different places in a page of memory.
+
+    Rows a whole number of pages apart get in each other's way in the cache, which costs a fifth.
+    """
+    page, offset = 512, 104
+    spacing = math.ceil(size / page) * page + offset
+    return kernel.aligned(rows * spacing).reshape(rows, spacing)[:, :size]

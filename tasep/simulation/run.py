@@ -1,33 +1,36 @@
 """`simulate`: warm up, then measure until the current is as precise as asked."""
 
 import math
-import numbers
 import secrets
 import warnings
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from tasep import export
 from tasep.model import Lattice, as_integer, as_lattice
-from tasep.progress import progress_bar
-from tasep.simulation import warmup
-from tasep.simulation.batches import UNITS, Batches
-from tasep.simulation.replicas import Budget, Replicas, Track, Vector
+from tasep.simulation.batches import Batches
+from tasep.simulation.budget import Budget, NotConverged, check_options, spending
+from tasep.simulation.controls import control_bonds, controlled_current
+from tasep.simulation.replicas import Replicas, Track, Vector
+from tasep.simulation.stopping import StoppingRule
+from tasep.simulation.warmup import shortest_batch, warm_up
 
-DEFAULT_HOPS = 2e11  # a few minutes
-LONGEST = 1_000_000  # sites
-WIDTH = 256  # hops in one vectorised step, which replicas make up on a short lattice
-CONTROLS = 12  # at most: each costs the error one of its UNITS
+if TYPE_CHECKING:
+    import pandas
 
-
-class NotConverged(RuntimeWarning):
-    """A simulation used up its budget first, so its errors may be too small."""
+REMEDY = "Raise rtol, shorten the lattice, pass density=False"
 
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """What `simulate` returns. Errors are one standard error; index 0 of an array is site 1."""
+    """What `simulate` returns. Errors are one standard error; index 0 of an array is site 1.
+
+    `blocked` is the share of its time on a site in which a particle cannot hop, because another
+    is in its way.
+    """
 
     current: float
     current_error: float
@@ -36,6 +39,24 @@ class Run:
     hops: int
     seed: int
     converged: bool
+    blocked: Vector = field(repr=False, default_factory=lambda: np.empty(0))
+    blocked_error: Vector = field(repr=False, default_factory=lambda: np.empty(0))
+    model: Lattice | None = field(repr=False, default=None)
+
+    def table(self) -> "pandas.DataFrame":
+        """One row for each site: its rate, and its density and blocked share with their errors."""
+        import pandas
+
+        if self.model is None or not len(self.density):
+            raise ValueError("This run has no profile to list: use simulate with density=True.")
+        columns = {"rate": self.model.float_rates()[-self.model.L :]}
+        for name in "density", "density_error", "blocked", "blocked_error":
+            columns[name] = getattr(self, name)
+        return pandas.DataFrame(columns, pandas.RangeIndex(1, self.model.L + 1, name="site"))
+
+    def to_json(self) -> str:
+        """Every field, as JSON."""
+        return export.to_json(vars(self))
 
 
 @dataclass(frozen=True)
@@ -48,24 +69,7 @@ class Request:
     max_seconds: float | None = None
 
     def __post_init__(self) -> None:
-        budgets = {name: getattr(self, name) for name in ("max_hops", "max_seconds")}
-        given = {name: value for name, value in budgets.items() if value is not None}
-        for name, value in {"rtol": self.rtol, **given}.items():
-            if (
-                isinstance(value, bool)
-                or not isinstance(value, numbers.Real)
-                or not float(value) > 0
-            ):
-                raise ValueError(f"{name} must be a positive number, not {value!r}.")
-
-    def refuse_past_limit(self, hops: float) -> None:
-        """Without a budget from the user, stop work that would take far too long."""
-        if self.max_hops is None and self.max_seconds is None and hops > DEFAULT_HOPS:
-            raise ValueError(
-                f"This simulation needs about {hops:.0e} hops, past the limit of "
-                f"{DEFAULT_HOPS:.0e}. Raise rtol, shorten the lattice, pass density=False, or set "
-                "your own budget with max_hops or max_seconds."
-            )
+        check_options("rtol", self.rtol, self.max_hops, self.max_seconds)
 
 
 def simulate(
@@ -80,14 +84,14 @@ def simulate(
     """The steady current, to a relative standard error `rtol`, and the density profile.
 
     The run chooses its own warm-up and length. The same `seed` gives the same numbers; without
-    one, it draws a seed and reports it. With `density=False` the profile is left empty, and the
-    run need not outlast the profile's slow fluctuations. A run that reaches `max_hops` or
-    `max_seconds` first has `converged` false, and warns.
+    one, it draws a seed and reports it. With `density=False` the profiles are left empty, and the
+    run need not outlast their slow fluctuations. A run that reaches `max_hops` or `max_seconds`
+    first has `converged` false, and warns.
     """
     request = Request(rtol, density, max_hops, max_seconds)
     run = run_track(Track.of(as_lattice(model)), request, as_seed(seed))
     warn_unless_converged([run])
-    return run
+    return replace(run, model=model)
 
 
 def as_seed(seed: int | None) -> int:
@@ -95,115 +99,118 @@ def as_seed(seed: int | None) -> int:
     return secrets.randbits(32) if seed is None else as_integer(seed, "seed", 0)
 
 
-def warn_unless_converged(runs: list[Run]) -> None:
+def warn_unless_converged(runs: Sequence[Any], tolerance: str = "rtol") -> None:
     """Warn the caller's caller of runs that ended on their budget."""
     if failed := [i for i, run in enumerate(runs) if not run.converged]:
         which = "The simulation" if len(runs) == 1 else f"The simulations at positions {failed}"
         warnings.warn(
             f"{which} did not converge within the budget, so the errors may be too small. "
-            "Raise max_hops, max_seconds or rtol.",
+            f"Raise max_hops, max_seconds or {tolerance}.",
             NotConverged,
             stacklevel=3,
         )
 
 
 def run_track(track: Track, request: Request, seed: int, progress: bool = True) -> Run:
-    """Simulate a track."""
-    if track.L > LONGEST:
-        raise ValueError(f"simulate takes at most {LONGEST:,} sites: shorten the lattice.")
-    sites = track.L if request.density else 0
-    if track.N is not None and not track.movers:
-        return Run(0.0, 0.0, np.full(sites, track.N / track.L), np.zeros(sites), 0, seed, True)
-    request.refuse_past_limit(_least_hops(track, request, warmup.least_laps(track)))
-    max_hops = request.max_hops or (math.inf if request.max_seconds else DEFAULT_HOPS)
-    quiet = {} if progress else {"disable": True}
-    with progress_bar("warming up", None, " hops", unit_scale=True, **quiet) as bar:
-        budget = Budget(max_hops, request.max_seconds or math.inf, bar)
-        replicas, memory = _warm_up(track, request, seed, budget)
-        bar.set_description("measuring", refresh=False)
-        values, errors, converged = _measure(replicas, memory, request, budget)
-    current, error = float(values[0]), float(errors[0])
-    return Run(current, error, values[1:], errors[1:], budget.hops, seed, converged)
+    """Simulate a track. The run has no `model`, and does not warn."""
+    if track.still:
+        return _still_run(track, request, seed)
+    with spending(request.max_hops, request.max_seconds, REMEDY, progress) as budget:
+        replicas, memory = warm_up(track, seed, budget, current_only=not request.density)
+        meter = _Meter(replicas, request.density)
+        batches, converged = _measure(meter, memory, request, budget)
+    current, density, blocked = meter.current(batches), *meter.profiles(batches)
+    return Run(*current, *density, budget.hops, seed, converged, *blocked)
 
 
-def _batch_laps(request: Request, memory: int) -> int:
-    """The shortest batch with honest errors, if the lattice forgets in `memory` laps.
-
-    The current's fluctuations cancel over time, so short batches only overstate its error.
-    """
-    return max(4, memory if request.density else math.ceil(memory / 16))
-
-
-def _least_hops(track: Track, request: Request, memory: int) -> float:
-    return track.hops * (3 * memory + UNITS * _batch_laps(request, memory))
-
-
-def _warm_up(
-    track: Track, request: Request, seed: int, budget: Budget
-) -> tuple[Replicas, int | None]:
-    """Replicas in the steady state, and the laps they take to forget (None if not reached)."""
-    coupled, independent = np.random.SeedSequence(seed).spawn(2)
-    count = 1
-    while count * track.hops < WIDTH * track.steps and count * track.L < LONGEST:
-        count *= 2
-    replicas = Replicas(track, count, independent)
-    if found := warmup.coalesce(track, coupled, budget):
-        memory, times = found
-        request.refuse_past_limit(_least_hops(track, request, memory))
-        replicas.start(times)
-        # The copies must part again, and the moment of coalescence is not a typical one.
-        if replicas.run(memory if request.density else memory // 2 + 1, budget, until=0.6):
-            return replicas, memory
-    # Out of budget: make the best of an evenly filled lattice.
-    replicas.start(np.zeros(len(track.waits)))
-    replicas.run(max(1, int(budget.hops_left / 4 / count / track.hops)), budget)
-    return replicas, None
-
-
-def _controls(track: Track) -> NDArray[np.intp]:
-    """The few bonds that are clearly slowest, if there are such: their luck sways the current."""
-    slow = np.flatnonzero(track.waits > 0.6 * track.waits.max())
-    return slow if len(slow) <= CONTROLS else slow[:0]
+def _still_run(track: Track, request: Request, seed: int) -> Run:
+    """An empty or a full ring."""
+    sites, full = track.L if request.density else 0, bool(track.N)
+    density = _Profile(np.full(sites, float(full)), np.zeros(sites))
+    blocked = _Profile(np.full(sites, 1.0 if full else np.nan), np.zeros(sites))
+    return Run(0.0, 0.0, *density, 0, seed, True, *blocked)
 
 
 def _measure(
-    replicas: Replicas, memory: int | None, request: Request, budget: Budget
-) -> tuple[Vector, Vector, bool]:
-    """The current (index 0) and the density, their errors, and whether the budget sufficed."""
-    track = replicas.track
-    lap = replicas.count * track.hops
-    shortest = math.inf if memory is None else _batch_laps(request, memory)
-    batches = Batches(replicas.count, 1)
-    batches.laps = max(1, int(min(shortest, budget.hops_left / lap / batches.least)))
-    # Times at the slowest bonds wander least.
-    slowest, controls = track.waits == track.waits.max(), _controls(track)
-    # What the controls leave does not cancel over time, so they wait for full-length batches.
-    long_enough = math.inf if memory is None or request.density or not len(controls) else memory
-    laps, wanted, controlled = 0, 0.0, False
-    while measured := replicas.measure(batches.laps, budget, blocked=request.density):
+    meter: "_Meter", memory: float, request: Request, budget: Budget
+) -> tuple[Batches, bool]:
+    """The batches, and whether the budget sufficed."""
+    rule = StoppingRule(meter.replicas, shortest_batch(memory, not request.density), budget)
+    batches = rule.batches
+    while meter.add_batch(batches, budget):
+        # What the controls leave does not cancel over time, so they wait for full-length batches.
+        if meter.can_control and batches.laps >= memory and rule.honest:
+            meter.controlled = True
+            rule.look_again()
+        if rule.due:
+            current, error = meter.current(batches)
+            if rule.met(error / current / request.rtol):
+                return batches, True
+    return batches, False
+
+
+class _Profile(NamedTuple):
+    values: Vector
+    errors: Vector
+
+
+class _Meter:
+    """What `simulate` puts in its batches, and reads from them.
+
+    The first quantity is the current. With `density`, each site's density follows, and then its
+    blocked share. Without, the luck of each control bond does.
+    """
+
+    def __init__(self, replicas: Replicas, density: bool) -> None:
+        self.replicas, self.controlled = replicas, False
+        track = replicas.track
+        self._sites = track.L if density else 0
+        self._controls = control_bonds(track)
+        self._slowest = track.waits == track.waits.max()  # whose times wander least
+
+    @property
+    def can_control(self) -> bool:
+        """Whether there are control variates that are not yet in use."""
+        return not self._sites and len(self._controls) > 0 and not self.controlled
+
+    def add_batch(self, batches: Batches, budget: Budget) -> bool:
+        """Run one more batch. Returns false if the budget ran out first."""
+        replicas, track = self.replicas, self.replicas.track
+        measured = replicas.measure(batches.laps, budget, blocked=self._sites > 0)
+        if measured is None:
+            return False
         taken, stayed = measured
-        laps += batches.laps
         crossings = np.full((1, replicas.count), batches.laps * track.crossings)
-        clock = taken[slowest].mean(axis=0, keepdims=True)
-        if request.density:
-            tops, bottoms = stayed[-track.L :], taken[-track.L :]
+        clock = taken[self._slowest].mean(axis=0, keepdims=True)
+        if self._sites:
+            sites = slice(-self._sites, None)
+            tops = crossings, stayed[sites], replicas.held[sites]
+            batches.add(np.vstack(tops), np.vstack([clock, taken[sites], stayed[sites]]))
         else:
-            tops, bottoms = stayed[controls], track.waits[controls, None] * crossings
-        batches.add(np.vstack([crossings, tops]), np.vstack([clock, bottoms]))
-        if len(batches) < batches.least or batches.laps < shortest:
-            continue
-        if batches.laps >= long_enough and not controlled:
-            wanted, controlled = 0, True
-        if laps >= wanted:
-            (current,), (error,) = batches.controlled() if controlled else batches.ratios(slice(1))
-            if error <= request.rtol * current:
-                break
-            needed = laps * (error / current / request.rtol) ** 2
-            request.refuse_past_limit(needed * lap / 2)
-            # Look seldom: stopping at the first lucky look would make the errors too small.
-            wanted = min(4 * laps, 1.1 * needed)
-            budget.bar.total = min(budget.max_hops, budget.hops + (1.1 * needed - laps) * lap)
-    rows, converged = 1 + track.L * request.density, measured is not None
-    if batches.units < 4:
-        return np.full(rows, np.nan), np.full(rows, np.inf), converged
-    return *(batches.controlled() if controlled else batches.ratios(slice(rows))), converged
+            expected = track.waits[self._controls, None] * crossings
+            batches.add(
+                np.vstack([crossings, stayed[self._controls]]), np.vstack([clock, expected])
+            )
+        return True
+
+    def current(self, batches: Batches) -> tuple[float, float]:
+        if batches.too_few:
+            return math.nan, math.inf
+        if self.controlled:
+            return controlled_current(batches)
+        (current,), (error,) = batches.ratios(slice(1))
+        return float(current), float(error)
+
+    def profiles(self, batches: Batches) -> tuple[_Profile, _Profile]:
+        """The density and the blocked share."""
+        L, track = self._sites, self.replicas.track
+        if batches.too_few or not L:
+            unknown = _Profile(np.full(L, np.nan), np.full(L, np.inf))
+            return unknown, unknown
+        density = _Profile(*batches.ratios(slice(1, L + 1)))
+        blocked, error = batches.ratios(slice(L + 1, None))
+        # Where blocking is rare the run may have seen none, so allow for one more case.
+        one_case = (1 - blocked) / (batches.total_laps * self.replicas.lap_crossings)
+        if track.N is None:
+            one_case[-track.footprint :] = 0  # nothing is ever in the way of these
+        return density, _Profile(blocked, np.hypot(error, one_case))

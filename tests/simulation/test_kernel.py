@@ -23,12 +23,12 @@ def exponentials(state, n=kernel.BLOCK):
 
 def sample(seed, draws):
     """Exponentials by draw and lane."""
-    state = kernel.streams(np.random.SeedSequence(seed))
+    state = kernel.dice(np.random.SeedSequence(seed)).generators
     return np.array([exponentials(state) for _ in range(draws)])
 
 
 def test_the_bits_are_numpys_sfc64():
-    state = kernel.streams(np.random.SeedSequence(1))
+    state = kernel.dice(np.random.SeedSequence(1)).generators
     reference = np.random.SFC64()
     reference.state = {**reference.state, "state": {"state": state[5 :: kernel.STREAMS].copy()}}
     bits = np.empty(kernel.STREAMS, np.uint64)
@@ -65,7 +65,7 @@ def test_lanes_seeds_and_successive_draws_are_uncorrelated():
 
 def plain_kernel(track, count, laps, seed, blocked):
     """The recursion one hop at a time, in site order, on the fast kernel's random numbers."""
-    state, n, l = kernel.streams(seed), len(track.waits), track.footprint
+    state, n, l = kernel.dice(seed).generators, len(track.waits), track.footprint
     t, stay = np.zeros((n, count)), np.zeros((n, count))
     for step in range(laps * track.steps):
         if track.N is None:
@@ -109,7 +109,7 @@ def test_the_fast_kernel_equals_the_plain_one(model, count, blocked):
     fast.start(np.zeros(len(track.waits)))
     _, stay = fast.measure(6, budget, blocked)
     t, plain_stay = plain_kernel(track, count, 6, seed, blocked)
-    assert np.array_equal(fast.times, t)
+    assert np.array_equal(fast.times[0], t)
     assert stay[-model.L :] == pytest.approx(plain_stay[-model.L :])
     assert budget.hops == 6 * count * track.hops
 
