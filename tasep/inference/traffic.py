@@ -32,7 +32,7 @@ class Traffic:
 
     def run(self, waits: Vector, laps: int) -> Sample:
         """Change to these waits, and measure while `laps` particles pass through each copy."""
-        self._replicas._wait[self._replicas._slots] = waits[:, None]
+        self._replicas.set_waits(waits)
         self._replicas.run(laps // 8, self._budget)
         measured = self._replicas.measure(laps, self._budget, blocked=True)
         assert measured is not None  # the budget has no end

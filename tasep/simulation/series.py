@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tasep import export
-from tasep.model import Lattice, Ring, as_lattice
+from tasep.model import Lattice, Ring, as_lattice, slow_bonds
 from tasep.simulation.batches import Batches, standard_error
 from tasep.simulation.budget import Budget, check_options, spending
 from tasep.simulation.replicas import Replicas, Track, Vector
@@ -64,8 +64,6 @@ def simulate_series(
     not be below `rtol` c1²/p, where p is the median of the rates without `r`. Seeds, budgets and
     warnings are those of `simulate`.
     """
-    from tasep.exact.series import slow_bonds
-
     check_options("rtol", rtol, max_hops, max_seconds)
     r, slow = slow_bonds(as_lattice(model), r)
     track, seed = _track(model, r, sorted(slow)), as_seed(seed)

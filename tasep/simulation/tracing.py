@@ -52,7 +52,7 @@ class Tracer:
             yield luck[self._order] * track.waits[:, None]
 
     def _there_and_back(self, stretches: list[range], at: np.ndarray) -> Iterator[Vector]:
-        """Run through stretches of steps, then yield the sums of the path's E in each, last first."""
+        """Make stretches of steps, then yield the sums of the path's E in each, last first."""
         replicas = self._replicas
         piece = max(self._tape_steps, math.ceil(sum(map(len, stretches)) / self._most_snapshots))
         marks = [
