@@ -14,16 +14,17 @@ from tasep.progress import notice
 OPTIONS: dict[str, Any] = {"forceinline": True, "nogil": True, "error_model": "numpy"}
 
 
-def compiled(function: Callable[..., Any]) -> Any:
+def compiled(function: Callable[..., Any], **options: Any) -> Any:
     """Compile `function` at its first call, and keep the result on disk if there is a place.
 
     numba notices changes only to the function's own file, so what it calls belongs there too.
+    Any `options` go to `numba.njit`.
     """
     try:
-        loop = numba.njit(cache=True, **OPTIONS)(function)
+        loop = numba.njit(cache=True, **OPTIONS | options)(function)
         reason = "Later runs start at once."
     except RuntimeError:  # neither the package's folder nor the home folder can be written to
-        loop = numba.njit(**OPTIONS)(function)
+        loop = numba.njit(**OPTIONS | options)(function)
         reason = "To do this only once, set NUMBA_CACHE_DIR to a folder that you can write to."
     _announcer.messages[loop] = f"tasep is compiling, which takes a few seconds. {reason}"
     return loop
