@@ -1,79 +1,115 @@
-"""The series of the current, the density and the weights, each from the recursion."""
+"""The series of the current, the density and the weights, each read off the recursion."""
 
-from collections import defaultdict
+from collections.abc import Callable, Hashable
 from typing import Any
 
+from tasep.exact import rounding
 from tasep.exact.lightcone import Window, light_cone
-from tasep.exact.linear.fields import Field, Number
-from tasep.exact.recursion import Recursion, Term
+from tasep.exact.linear.fields import Balls, Field, Number
+from tasep.exact.recursion import Recursion
 from tasep.exact.sizing import limits
-from tasep.exact.states import ones
+from tasep.exact.sweep import Sweep, Term
 from tasep.model import Configuration
+
+# Reads named numbers off one order of the recursion.
+Reading = Callable[[Recursion, Term], dict[Any, Number]]
+
+# Below this many steps, the Python sweep is done before the compiled one has loaded.
+COMPILE_FROM = 100_000
 
 
 class Observables:
+    """Each is computed on as little of the lattice as it needs."""
+
     def __init__(self, whole: Window, order: int, floats: bool, effort: float) -> None:
-        self.model, self.order = whole.model, order
-        self._whole, self._floats, self._effort = whole, floats, effort
+        self._whole, self._order, self._floats, self._effort = whole, order, floats, effort
 
     def current(self) -> list[Any]:
-        cone = light_cone(self._whole, self.order)
-        field = self._sized_up(cone, "current")
-        terms = Recursion(cone.model, cone.slow, field).terms(self.order)
-        return [field.result(term.current) for term in terms]
+        """c_1 to c_order."""
+        cone = light_cone(self._whole, self._order)
+        self._check(cone, "current")
+        return [order["j"] for order in self._orders(cone, "current", _current)]
 
     def density(self) -> list[tuple[Any, ...]]:
-        # Each end of an open lattice needs only the light cone of the other.
-        upstream = light_cone(self._whole, self.order, left=False)
-        downstream = light_cone(self._whole, self.order, right=False)
-        if upstream.model.L == self.model.L or downstream.offset == 0:
-            return self._density(self._whole, self._sized_up(self._whole, "density"))
-        fields = self._sized_up(upstream, "density"), self._sized_up(downstream, "density")
+        """For each site, the coefficients of r^0 to r^(order - 1)."""
+        # Each end of an open lattice needs only the light cone of the other. With several blocked
+        # configurations, f_k on them depends on the flows of one order more.
+        reach = self._order if len(self._whole.slow) > 1 else max(1, self._order - 1)
+        upstream = light_cone(self._whole, reach, left=False)
+        downstream = light_cone(self._whole, reach, right=False)
+        if upstream.model.L == self._whole.model.L or downstream.offset == 0:
+            self._check(self._whole, "density")
+            return self._density(self._whole)
+        self._check(upstream, "density")
+        self._check(downstream, "density")
         last = max(self._whole.slow)
-        before = self._density(upstream, fields[0])[:last]
-        return before + self._density(downstream, fields[1])[last - downstream.offset :]
+        before = self._density(upstream)[:last]
+        return before + self._density(downstream)[last - downstream.offset :]
 
     def weights(self) -> dict[Configuration, tuple[Any, ...]]:
-        field = self._sized_up(self._whole, "weights")
-        recursion = Recursion(self.model, self._whole.slow, field)
-        f: dict[Configuration, list[Any]] = defaultdict(lambda: [field.result(0)] * self.order)
-        for k, term in enumerate(recursion.terms(self.order)):
-            for basin in range(len(recursion.B)):
-                for C, weight, _ in recursion.entries(term, basin):
-                    f[recursion.moves.occupations(C)][k] = field.result(weight / term.scale)
-        return {C: tuple(weights) for C, weights in f.items()}
+        """(f_0, ..., f_(order - 1)) for each configuration that these orders reach."""
+        self._check(self._whole, "weights")
+        orders = self._orders(self._whole, "weights", _weights)
+        zero = self._field(self._whole).result(0)
+        reached = dict.fromkeys(C for order in orders for C in order)
+        return {C: tuple(order.get(C, zero) for order in orders) for C in reached}
 
-    def _sized_up(self, window: Window, what: str) -> Field:
-        """The field for a window, once its work is known to be within the limits."""
-        rates = {**window.model.bond_rates, **window.slow}
-        field = Field(rates.values(), self._floats)
-        limits.check_expand(window, self.order, field, what, self._effort)
-        return field
+    def _density(self, window: Window) -> list[tuple[Any, ...]]:
+        orders = self._orders(window, "density", _occupations)
+        return [tuple(order[site] for order in orders) for site in range(window.model.L)]
 
-    def _density(self, window: Window, field: Field) -> list[tuple[Any, ...]]:
-        recursion = Recursion(window.model, window.slow, field)
-        terms = recursion.terms(self.order)
-        orders = [[x / term.scale for x in _occupation(recursion, term)] for term in terms]
-        return [tuple(map(field.result, site)) for site in zip(*orders, strict=True)]
+    def _field(self, window: Window) -> Field:
+        return Field({**window.model.bond_rates, **window.slow}.values(), self._floats)
+
+    def _check(self, window: Window, what: str) -> None:
+        limits.check_expand(window, self._order, self._field(window), what, self._effort)
+
+    def _orders(self, window: Window, what: str, read: Reading) -> list[dict[Hashable, Any]]:
+        """The reading of each order, as results."""
+        field = self._field(window)
+        if not field.floats:
+            recursion = Recursion(window.model, window.slow, field)
+            orders = [read(recursion, term) for term in recursion.terms(self._order)]
+        else:
+            orders = self._in_floats(window, what, read)
+        return [{name: field.result(x) for name, x in order.items()} for order in orders]
+
+    def _in_floats(self, window: Window, what: str, read: Reading) -> list[dict[Hashable, Any]]:
+        blocked, *moving = limits.reached(window, self._order)
+        sweep = Sweep
+        if what != "weights" and sum(moving) - blocked * len(moving) > COMPILE_FROM:
+            from tasep.exact.compiled import CompiledSweep as sweep  # imports numba
+        recursion = Recursion(window.model, window.slow, self._field(window), sweep)
+        orders, sizes = [], []
+        for term in recursion.terms(self._order):
+            orders.append(read(recursion, term))
+            sizes.append(recursion.sweep.size(term))
+
+        def in_balls() -> list[dict[Hashable, Any]]:
+            recursion = Recursion(window.model, window.slow, Balls())
+            return [read(recursion, term) for term in recursion.terms(self._order)]
+
+        doubt = rounding.doubt(window, what, orders, sizes)
+        work = limits.share_of_balls(blocked, blocked + sum(moving))
+        return rounding.mended(orders, doubt, in_balls, work, self._effort, what)
 
 
-def _occupation(recursion: Recursion, term: Term) -> list[Number]:
-    """The sum of tau_i(C) f_k(C) for each site, visiting only the sites where C is excited."""
-    occupation = [recursion.zero] * (recursion.moves.L + 1)
+def _current(recursion: Recursion, term: Term) -> dict[str, Number]:
+    return {"j": recursion.current(term)}
 
-    def add(C: int, base: int, weight: Number) -> None:
-        for site in ones(C & ~base):
-            occupation[site] += weight
-        for site in ones(base & ~C):
-            occupation[site] -= weight
 
-    first, total = recursion.B.configuration(0), recursion.zero
-    for basin in range(len(recursion.B)):
-        (blocked, in_basin, _), *moving = recursion.entries(term, basin)
-        for C, weight, _ in moving:
-            add(C, blocked, weight)
-            in_basin += weight
-        add(blocked, first, in_basin)
-        total += in_basin
-    add(first, 0, total)
-    return occupation[1:]
+def _occupations(recursion: Recursion, term: Term) -> dict[int, Number]:
+    excess = recursion.sweep.excess(term)
+    if term.k > 0:  # then f_k sums to 0
+        return dict(enumerate(excess))
+    first = recursion.sweep.moves.occupations(recursion.B.configuration(0))
+    return {site: x + first[site] for site, x in enumerate(excess)}
+
+
+def _weights(recursion: Recursion, term: Term) -> dict[Configuration, Number]:
+    sweep = recursion.sweep
+    return {
+        sweep.moves.occupations(C): weight / term.scale
+        for basin in range(len(recursion.B))
+        for C, weight, _ in sweep.entries(term, basin)
+    }

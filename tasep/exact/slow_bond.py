@@ -12,19 +12,44 @@ import tempfile
 from collections.abc import Iterator
 from itertools import combinations_with_replacement, pairwise
 from pathlib import Path
+from typing import NamedTuple
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 from tqdm import tqdm
 
 from tasep.exact.sizing import limits
+from tasep.jit import compiled
 from tasep.model import as_integer
 from tasep.progress import progress_bar
 
 # F on the states whose first site is empty, the only part that the next order needs: for each
 # level of a, a block [b, a] over the b up to that level.
 Blocks = list[NDArray[np.float64]]
+
+
+class Along(NamedTuple):
+    """The hops of a into its new level, which has the states `start` to `end`."""
+
+    start: int
+    end: int
+    sources: NDArray  # counted from the start of the previous level
+    targets: NDArray  # counted from `start`
+
+
+class Across(NamedTuple):
+    """All hops of b. Those into state i come from `sources[first_hop[i] : first_hop[i + 1]]`."""
+
+    first_hop: NDArray
+    sources: NDArray
+    exit_rate: NDArray
+
+
+class Source(NamedTuple):
+    """What slow hops bring or take. `rank` has each state's place in `weights`, or -1."""
+
+    weights: NDArray
+    rank: NDArray
 
 
 def slow_bond_series(
@@ -90,20 +115,16 @@ def _next_order(
     F = np.zeros((len(side.states), max(end - start for start, end in side.levels)))
     gain_rank, loss_rank = (np.where(x, np.cumsum(x) - 1, -1) for x in (side.taken, side.losing))
     free = np.flatnonzero(~side.taken)
+    across = Across(side.first_hop, side.sources, side.exit_rate)
     blocks, total, current, before = [], [], [], 0
     for level, (start, end) in enumerate(side.levels):
         width, taken = end - start, side.taken[start:end].sum()
         gain = np.asarray(gains.pop(0)) if taken else np.zeros((0, 0))
-        hops = slice(side.first_hop[start], side.first_hop[end])
-        sources, targets = side.sources[hops] - before, side.targets[hops] - start
-        # Interleaved, so that one addition need not wait for the last.
-        order = np.argsort(np.arange(len(targets)) - np.searchsorted(targets, targets), stable=True)
-        along = sources[order].astype(np.uint32), targets[order].astype(np.uint32)
-        across = side.first_hop, side.sources, side.exit_rate
+        along = _hops_into(side, start, end, before)
         for low, high in side.levels[: level + 1]:
             if low == start:  # the previous level never reached these b: use the symmetry
                 F[start:end, : start - before] = F[before:start, :width].T
-            _sweep(F, low, high, start, end, *along, *across, gain, gain_rank, loss, loss_rank)
+            _sweep(F, (low, high), along, across, Source(gain, gain_rank), Source(loss, loss_rank))
             copies, first_free = 1 + (low < start), low + side.taken[low:high].sum()
             total.append(copies * F[low:high, :width].sum())
             current.append(copies * F[first_free:high, taken:width].sum())
@@ -116,6 +137,14 @@ def _next_order(
     return blocks, math.fsum(current) - math.fsum(total)
 
 
+def _hops_into(side: Side, start: int, end: int, before: int) -> Along:
+    hops = slice(side.first_hop[start], side.first_hop[end])
+    sources, targets = side.sources[hops] - before, side.targets[hops] - start
+    # Interleaved, so that one addition need not wait for the last.
+    order = np.argsort(np.arange(len(targets)) - np.searchsorted(targets, targets), stable=True)
+    return Along(start, end, sources[order].astype(np.uint32), targets[order].astype(np.uint32))
+
+
 def _keep(F: NDArray, rows: NDArray, columns: slice, scratch: str | Path | None) -> NDArray:
     block = F[rows, columns]
     if scratch is None:
@@ -125,7 +154,7 @@ def _keep(F: NDArray, rows: NDArray, columns: slice, scratch: str | Path | None)
         return np.memmap(file, float, "r+", shape=block.shape)
 
 
-@numba.njit(cache=True)
+@compiled
 def _merge(block: NDArray, merged: NDArray, loss: NDArray) -> None:
     rows, width = block.shape
     for b in range(rows):
@@ -136,27 +165,17 @@ def _merge(block: NDArray, merged: NDArray, loss: NDArray) -> None:
             loss[max(i, j) * (max(i, j) + 1) // 2 + min(i, j)] += copies * block[b, a]
 
 
-@numba.njit(cache=True, error_model="numpy")
+@compiled
 def _sweep(
-    F: NDArray,
-    low: int,
-    high: int,
-    start: int,
-    end: int,
-    a_sources: NDArray,
-    a_targets: NDArray,
-    first_hop: NDArray,
-    sources: NDArray,
-    exit_rate: NDArray,
-    gain: NDArray,
-    gain_rank: NDArray,
-    loss: NDArray,
-    loss_rank: NDArray,
+    F: NDArray, rows: tuple[int, int], along: Along, across: Across, gains: Source, losses: Source
 ) -> None:
-    """For b from `low` to `high`, move F[b] on to the level of a from `start` to `end`."""
+    """For each b in `rows`, move F[b] on to the new level of a."""
+    start, end, a_sources, a_targets = along
+    first_hop, sources, exit_rate = across
+    (gain, gain_rank), (loss, loss_rank) = gains, losses
     inflow, a_rate = np.empty(end - start), exit_rate[start:end]
     losing = np.flatnonzero(loss_rank[start:end] >= 0)
-    for b in range(low, high):
+    for b in range(rows[0], rows[1]):
         row = F[b]
         inflow[:] = 0
         for hop in range(len(a_sources)):

@@ -51,8 +51,12 @@ def test_reduced_against_unreduced(draw, kind, footprint, trial):
         if light_cone(whole, order).model.L < model.L:
             break
     field = Field([], floats=False)
-    unreduced = Recursion(model, whole.slow, field).terms(order)
-    assert expand(model, r, order).coefficients == [field.result(t.current) for t in unreduced]
+    unreduced, series = Recursion(model, whole.slow, field), expand(model, r, order)
+    terms = list(unreduced.terms(order))
+    assert series.coefficients == [field.result(unreduced.current(term)) for term in terms]
+    for term in terms[1:]:
+        excess = unreduced.sweep.excess(term)
+        assert [site[term.k] for site in series.density] == list(map(field.result, excess))
 
 
 @pytest.mark.parametrize("order", [2, 3, 4])

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import sympy
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+from flint import arb, fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from tasep.model import Rate
 
-Number: TypeAlias = Any  # float, fmpq or RationalFunction
+Number: TypeAlias = Any  # float, arb, fmpq or RationalFunction
 
 
 class Field:
@@ -58,6 +58,19 @@ class Field:
             for ns, c in polynomial.terms()
         )
         return sympy.Add(*terms)
+
+
+class Balls(Field):
+    """Long floats that know their error, to stand in where ordinary ones lose their digits."""
+
+    def __init__(self) -> None:
+        super().__init__([], floats=False)
+        self.zero, self.kind = arb(0), "ball"
+
+    def number(self, rate: Rate) -> Number:
+        if isinstance(rate, sympy.Rational):
+            return arb(fmpq(rate.p, rate.q))
+        return arb(float(rate))
 
 
 def has_floats(rates: Iterable[Rate]) -> bool:

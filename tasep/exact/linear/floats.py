@@ -8,13 +8,13 @@ so a rate of 1e-6 costs neither time nor digits.
 
 from collections.abc import Sequence
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, gcrotmk, splu
 
 from tasep.exact.linear.chain import Chain
+from tasep.jit import compiled
 from tasep.progress import progress_bar
 
 Vector = NDArray[np.float64]
@@ -24,7 +24,7 @@ SHIFT = 1e-14  # makes the singular matrix factorable; refinement removes its tr
 POLISHING_SWEEPS = 300
 
 
-@numba.njit(cache=True)
+@compiled
 def _sweep(starts: NDArray, sources: NDArray, shares: Vector, y: Vector, b: Vector) -> Vector:
     y = y.copy()
     for j in range(len(y)):

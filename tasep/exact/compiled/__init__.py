@@ -1,0 +1,140 @@
+"""The sweep for floats, compiled: the twin of `tasep.exact.sweep`, for any slow bonds."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import cycle
+
+import numpy as np
+from numpy.typing import NDArray
+from tqdm import tqdm
+
+from tasep.exact.blocked import Blocked
+from tasep.exact.compiled import kernel
+from tasep.exact.compiled.kernel import BOND, SUM, Layer, Sums, Track
+from tasep.exact.compiled.layers import Flow, Workspace, layer_of
+from tasep.exact.linear.fields import Field
+from tasep.exact.sweep import Moving, Sweep, Term
+from tasep.model import Lattice
+
+
+@dataclass
+class Layers(Moving):
+    """f_k away from B, by level. The last order is by far the largest, and keeps only its sums."""
+
+    by_level: dict[int, Layer] = field(default_factory=dict)
+    sums: Sums | None = None
+
+
+class CompiledSweep(Sweep):
+    """Sweeps all basins at once, one level at a time."""
+
+    def __init__(self, model: Lattice, slow: Mapping[int, float], B: Blocked, field: Field) -> None:
+        super().__init__(model, slow, B, field)
+        site_keys = np.random.PCG64(0).random_raw((model.L + 1, 2))
+        site_keys[0] = 0  # the reservoirs
+        self._track = self._describe_track(site_keys)
+        self._regular_rates = self._track.bonds["regular"].copy()
+        self._blocked = self._blocked_layers(site_keys)
+
+    def next_order(self, term: Term, bar: tqdm, last: bool) -> Moving:
+        moving, sums = Layers(), self._empty_sums()
+        for level, layer in self._descend(self._slow_flows(term)):
+            kernel.tally(layer, self._track, sums)
+            if not last:
+                moving.by_level[level] = Layer(layer.states.copy(), layer.queues.copy())
+            bar.update(len(layer.states))
+        moving.sums, moving.total = sums, float(_rounded(sums.totals)[0])
+        ready, places = _rounded(sums.ready).tolist(), self._track.bonds["place"].tolist()
+        moving.ready = {
+            (basin, bond): ready[basin][places[bond]]
+            for basin, exits in enumerate(self.B.exits)
+            for bond in exits
+        }
+        return moving
+
+    def size(self, term: Term) -> float:
+        return float(self._all_sums(term).totals["value"][1])
+
+    def excess(self, term: Term) -> list[float]:
+        sums, footprint = self._all_sums(term), self.moves.footprint
+        first = np.array([0, *self.moves.occupations(self.B.configuration(0)), *[0] * footprint])
+        first_edges = first[:-footprint] - first[footprint:]
+        excess = np.zeros(len(first_edges))
+        for part in "value", "error":
+            excess += sums.edges[part] - first_edges * sums.totals[part][0]
+        # A site is occupied if a queue has its front there, or runs on one footprint further.
+        for site in range(self.model.L - footprint, 0, -1):
+            excess[site] += excess[site + footprint]
+        return excess[1:].tolist()
+
+    def _slow_flows(self, term: Term) -> dict[int, list[Flow]]:
+        """Q1 f_(k-1), by the level on which it lands."""
+        every = np.zeros(self.model.L + 1)
+        every[list(self.slow)] = list(self.slow.values())
+        over_cut = np.where(np.arange(len(every)) == self.cut, every, 0)
+        over_others = every - over_cut
+        stored = term.moving.by_level if isinstance(term.moving, Layers) else {}
+        flows: dict[int, list[Flow]] = defaultdict(list)
+        for level, layer in [*self._weighted_blocked(term), *stored.items()]:
+            flows[level].append((kernel.lose, layer, every))
+            flows[level + 1 - self.moves.period].append((kernel.gain, layer, over_cut))
+            if len(self.slow) > 1:
+                flows[level + 1].append((kernel.gain, layer, over_others))
+        return flows
+
+    def _descend(self, flows: dict[int, list[Flow]]) -> Iterator[tuple[int, Layer]]:
+        """Each level's weights, from the slow hops that land on it and from the level above."""
+        workspaces = cycle([Workspace(), Workspace()])
+        for level in range(min(flows), max(self._blocked)):
+            if level not in flows:
+                continue
+            layer = next(workspaces).collect(flows.pop(level), self._track)
+            if len(layer.states):
+                kernel.settle(layer, self._regular_rates, self._track)
+                flows[level + 1].insert(0, (kernel.gain, layer, self._regular_rates))
+                yield level, layer
+
+    def _weighted_blocked(self, term: Term) -> Iterator[tuple[int, Layer]]:
+        weights = np.array(term.blocked, float)
+        for level, layer in self._blocked.items():
+            layer.states["weight"] = weights[layer.states["basin"]]
+            yield level, layer
+
+    def _all_sums(self, term: Term) -> Sums:
+        """The sums over the whole of f_k, B included."""
+        sums = self._empty_sums()
+        if isinstance(term.moving, Layers) and term.moving.sums:
+            sums = Sums(*(array.copy() for array in term.moving.sums))
+        for _, layer in self._weighted_blocked(term):
+            kernel.tally(layer, self._track, sums)
+        return sums
+
+    def _empty_sums(self) -> Sums:
+        edges, totals = np.zeros(self.model.L + 1, SUM), np.zeros(2, SUM)
+        return Sums(edges, totals, ready=np.zeros(self._track.after.shape, SUM))
+
+    def _describe_track(self, site_keys: NDArray) -> Track:
+        L, ring = self.model.L, self.moves.ring
+        bonds = np.zeros(L + 1, BOND)
+        bonds["regular"][list(self._regular)] = [rate for _, rate in self._regular.values()]
+        bonds["place"][sorted(self.slow)] = range(1, len(self.slow) + 1)
+        arrivals = [*range(1, L + 1), 1 if ring else 0]
+        bonds["low"], bonds["high"] = (site_keys[arrivals] - site_keys).T
+        after = np.zeros((len(self.B), len(self.slow) + 1), np.uint32)
+        after[:, 0] = range(len(self.B))
+        for basin, exits in enumerate(self.B.exits):
+            after[basin, bonds["place"][list(exits)]] = [self.B.after(basin, x) for x in exits]
+        return Track(L, self.moves.footprint, ring, bonds, after)
+
+    def _blocked_layers(self, site_keys: NDArray) -> dict[int, Layer]:
+        by_level: dict[int, dict[int, int]] = defaultdict(dict)
+        for basin in range(len(self.B)):
+            C = self.B.configuration(basin)
+            by_level[self.moves.level(C, self.cut)][basin] = C
+        footprint = self.moves.footprint
+        return {level: layer_of(found, footprint, site_keys) for level, found in by_level.items()}
+
+
+def _rounded(sums: NDArray) -> NDArray:
+    return sums["value"] + sums["error"]

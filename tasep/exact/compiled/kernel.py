@@ -1,0 +1,264 @@
+"""The compiled loops of the sweep, on one level of configurations at a time.
+
+A configuration is stored as its queues: the rear and the front site of each run of particles that
+touch. Only a front can hop, so the work for a configuration does not grow with the lattice.
+
+It is found again by its key, the sum of a random 128-bit number for each occupied site, to which a
+hop just adds a constant. Two given configurations share a key with a chance of 1 in 3e38.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import uint64
+from numpy.typing import NDArray
+
+import numba
+compiled = numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False, forceinline=True)
+
+FULL = -1  # what a loop returns, in place of a count, when its target has no room left
+
+# Indices are unsigned, which spares numba a test for negative ones.
+ONE = np.uint64(1)
+QUEUE = np.dtype([("rear", "u4"), ("front", "u4")], align=True)
+STATE = np.dtype(
+    [
+        ("weight", "f8"),
+        ("low", "u8"),  # the two halves of the key
+        ("high", "u8"),
+        ("first", "u4"),  # where its queues are, from left to right
+        ("end", "u4"),
+        ("basin", "u4"),
+    ],
+    align=True,
+)
+BOND = np.dtype(
+    [
+        ("regular", "f8"),  # the rate, or 0 on a slow bond
+        ("low", "u8"),  # what a hop adds to the key
+        ("high", "u8"),
+        ("place", "u4"),  # among the slow bonds, from 1; 0 on a regular bond
+    ],
+    align=True,
+)
+# The sums cancel deeply, so each carries its rounding error beside it.
+SUM = np.dtype([("value", "f8"), ("error", "f8")], align=True)
+
+
+class Layer(NamedTuple):
+    """The configurations of one level."""
+
+    states: NDArray
+    queues: NDArray
+
+
+class Track(NamedTuple):
+    """The lattice, as the loops need it."""
+
+    L: int
+    footprint: int
+    ring: bool
+    bonds: NDArray  # 0 to L. A ring's bond 0 has no rate, and stands for a hop that is barred.
+    after: NDArray  # by basin and place, the basin that the hop leads to
+
+
+class Sums(NamedTuple):
+    """What `tally` adds up."""
+
+    # By site, the weight of the queues with their front there, less that of the queues with their
+    # rear one footprint on.
+    edges: NDArray
+    totals: NDArray  # of the weights, and of their absolute values
+    ready: NDArray  # by basin and place, the weight that can cross that bond
+
+
+@compiled
+def gain(
+    source: Layer, rates: NDArray, track: Track, target: Layer, slots: NDArray, count: int
+) -> int:
+    """Make every hop that has a rate in `rates`, and add its flow to `target`.
+
+    `target` holds `count` configurations, and `slots` is its hash table. Returns the new count.
+    """
+    queues, filled = source.queues, uint64(count)
+    for i in range(len(source.states)):
+        state = source.states[i]
+        if not _has_room(target, filled, state):
+            return FULL
+        if rates[0] and _entrance_clear(state, queues, track):
+            filled = _hop(state, queues, uint64(0), rates[0], track, target, slots, filled)
+        for queue in _queues_of(state):
+            bond = _bond_ahead(state, queues, queue, track)
+            if rates[bond]:
+                filled = _hop(state, queues, bond, rates[bond], track, target, slots, filled)
+    return np.int64(filled)
+
+
+@compiled
+def lose(
+    source: Layer, rates: NDArray, track: Track, target: Layer, slots: NDArray, count: int
+) -> int:
+    """As `gain`, but take the flow of those hops from the configuration that they leave."""
+    queues, filled = source.queues, uint64(count)
+    for i in range(len(source.states)):
+        state = source.states[i]
+        if not _has_room(target, filled, state):
+            return FULL
+        rate = _exit_rate(state, queues, rates, track)
+        if rate == 0:
+            continue
+        j = _find(target, slots, state.low, state.high, filled)
+        if j == filled:
+            new = _begin(target, j, state.low, state.high, state.basin)
+            end = uint64(new.first)
+            for queue in _queues_of(state):
+                end = _put(target.queues, end, queues[queue].rear, queues[queue].front)
+            new.end = end
+            filled += ONE
+        target.states[j].weight -= state.weight * rate
+    return np.int64(filled)
+
+
+@compiled
+def settle(layer: Layer, rates: NDArray, track: Track) -> None:
+    """Turn inflows into weights: divide by A_0. What reaches a blocked configuration is gone."""
+    for i in range(len(layer.states)):
+        state = layer.states[i]
+        A0 = _exit_rate(state, layer.queues, rates, track)
+        state.weight = state.weight / A0 if A0 else 0.0
+
+
+@compiled
+def tally(layer: Layer, track: Track, sums: Sums) -> None:
+    """Add the layer's weights to the sums."""
+    queues = layer.queues
+    for i in range(len(layer.states)):
+        state = layer.states[i]
+        weight = state.weight
+        _add(sums.totals[0], weight)
+        sums.totals[1].value += abs(weight)
+        if track.bonds[0].place and _entrance_clear(state, queues, track):
+            _add(sums.ready[state.basin, 1], weight)
+        for queue in _queues_of(state):
+            place = track.bonds[_bond_ahead(state, queues, queue, track)].place
+            if place:
+                _add(sums.ready[state.basin, place], weight)
+            rear, front = queues[queue].rear, queues[queue].front
+            _add(sums.edges[front], weight)
+            if rear > track.footprint:
+                _add(sums.edges[uint64(rear - track.footprint)], -weight)
+
+
+@compiled
+def _queues_of(state: Any) -> range:
+    return range(uint64(state.first), uint64(state.end))
+
+
+@compiled
+def _entrance_clear(state: Any, queues: NDArray, track: Track) -> bool:
+    return state.first == state.end or queues[state.first].rear > track.footprint
+
+
+@compiled
+def _bond_ahead(state: Any, queues: NDArray, queue: int, track: Track) -> int:
+    """The bond before the queue's front. Only on a ring can the hop over it be barred."""
+    front = queues[queue].front
+    return uint64(0 if track.ring and front == track.L and queues[state.first].rear == 1 else front)
+
+
+@compiled
+def _exit_rate(state: Any, queues: NDArray, rates: NDArray, track: Track) -> float:
+    rate = rates[0] if _entrance_clear(state, queues, track) else 0.0
+    for queue in _queues_of(state):
+        rate += rates[_bond_ahead(state, queues, queue, track)]
+    return rate
+
+
+@compiled
+def _hop(
+    state: Any,
+    queues: NDArray,
+    bond: int,
+    rate: float,
+    track: Track,
+    target: Layer,
+    slots: NDArray,
+    filled: int,
+) -> int:
+    low, high = state.low + track.bonds[bond].low, state.high + track.bonds[bond].high
+    j = _find(target, slots, low, high, filled)
+    if j == filled:
+        new = _begin(target, j, low, high, track.after[state.basin, track.bonds[bond].place])
+        new.end = _write_hop(state, queues, np.int64(bond), track, target.queues, uint64(new.first))
+        filled += ONE
+    target.states[j].weight += state.weight * rate
+    return filled
+
+
+@compiled
+def _write_hop(state: Any, queues: NDArray, bond: int, track: Track, out: NDArray, end: int) -> int:
+    """Write the queues as they are after the hop over `bond`, from `end` on. Returns the new end."""
+    # The site of the particle that hopped, once it is the next to be written, and otherwise 0.
+    arrived = 1 if bond == 0 or (track.ring and bond == track.L) else 0
+    for queue in _queues_of(state):
+        rear, front = np.int64(queues[queue].rear), np.int64(queues[queue].front)
+        if arrived and arrived + track.footprint == rear:
+            rear = arrived
+        elif arrived:
+            end = _put(out, end, arrived, arrived)
+        arrived = 0
+        if front == bond:
+            arrived = front + 1 if front < track.L else 0
+            front -= track.footprint
+        if rear <= front:
+            end = _put(out, end, rear, front)
+    return _put(out, end, arrived, arrived) if arrived else end
+
+
+@compiled
+def _find(layer: Layer, slots: NDArray, low: int, high: int, filled: int) -> int:
+    """The number of the configuration with this key. If there is none, it is listed as `filled`.
+
+    A slot holds that number plus one, or 0 while it is free.
+    """
+    mask = uint64(len(slots) - 1)
+    slot = low & mask
+    while slots[slot]:
+        j = slots[slot] - ONE
+        if layer.states[j].high == high and layer.states[j].low == low:
+            return j
+        slot = (slot + ONE) & mask
+    slots[slot] = filled + ONE
+    return filled
+
+
+@compiled
+def _has_room(layer: Layer, filled: int, state: Any) -> bool:
+    """Whether all that can come of `state` will fit."""
+    most = np.int64(state.end - state.first) + 1  # hops, and queues after one
+    used = layer.states[filled - ONE].end if filled else 0
+    return np.int64(filled) + most <= len(layer.states) and used + most**2 <= len(layer.queues)
+
+
+@compiled
+def _begin(layer: Layer, j: int, low: int, high: int, basin: int) -> Any:
+    """Configuration number j, with no weight and no queues yet."""
+    new = layer.states[j]
+    new.weight, new.low, new.high, new.basin = 0.0, low, high, basin
+    new.first = layer.states[j - ONE].end if j else 0
+    return new
+
+
+@compiled
+def _put(queues: NDArray, end: int, rear: int, front: int) -> int:
+    queues[end].rear, queues[end].front = rear, front
+    return end + ONE
+
+
+@compiled
+def _add(total: Any, x: float) -> None:
+    """Knuth's two-sum."""
+    before = total.value
+    total.value = after = before + x
+    added = after - before
+    total.error += (before - (after - added)) + (x - added)

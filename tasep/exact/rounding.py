@@ -1,0 +1,95 @@
+"""Notice when a series in floats has lost its digits, and win them back or say so.
+
+A coefficient is a sum of weights of both signs. Where the rates differ widely, the weights can be
+far larger than their sum, and their rounding errors swamp it.
+"""
+
+import sys
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import flint
+import numpy as np
+
+from tasep.exact.lightcone import Window
+
+Orders = list[dict[Any, Any]]  # for each order, numbers by name
+
+MARGIN = 10  # over the plain estimate of an error
+TOLERANCE = 1e-6  # the relative error allowed
+QUICK, QUICK_TOLERANCE = 0.02, 1e-10  # less is allowed where mending takes this share of its limit
+BITS = 256, 1024, 4096, 16384
+
+
+def doubt(window: Window, what: str, orders: Orders, sizes: list[float]) -> float:
+    """An estimate, from above, of the largest relative error. `sizes` has the sums of |f_k|."""
+    multiples = [float(multiple) for multiple in window.slow.values()]
+    slowest = min(multiples)
+    rates = [float(p) for bond, p in window.model.bond_rates.items() if bond not in window.slow]
+    unnamed = len(window.model.bond_rates) < len(window.model.bonds)
+    step = slowest / max(rates + [1.0] * unnamed, default=slowest)
+    # Solving on B balances the flows of the fastest slow bond against those of the slowest.
+    amplification = max(multiples) / slowest * (1 + max(window.slow) - min(window.slow))
+    unit = slowest if what == "current" else 1
+    worst = 0.0
+    with np.errstate(all="ignore"):
+        for k in range(1, len(orders)):
+            # A coefficient may truly be zero. Then compare with the size that its order suggests.
+            typical = np.median(np.abs(list(orders[k].values()))) / unit
+            scale = np.maximum(typical, np.float64(step) ** k)
+            error = MARGIN * sys.float_info.epsilon * amplification * sizes[k]
+            worst = np.maximum(worst, error / scale if error else 0)
+    return float(np.nan_to_num(worst, nan=np.inf))
+
+
+def mended(
+    orders: Orders,
+    doubt: float,
+    in_balls: Callable[[], Orders],
+    work: float,
+    effort: float,
+    what: str,
+) -> Orders:
+    """`orders` if they can be trusted, and otherwise the same from longer floats, or a warning.
+
+    `work` is the cost of `in_balls`, as a share of its limit.
+    """
+    if doubt <= (QUICK_TOLERANCE if work <= QUICK else TOLERANCE):
+        return orders
+    remedy = "Lower the order, or give the rates as fractions"
+    if work > effort:
+        remedy += f", or pass effort={np.ceil(work):.0f} to compute it again with longer floats"
+    elif recovered := _in_long_floats(in_balls):
+        return recovered
+    loss = "all its digits" if doubt > 0.1 else f"all but {-np.log10(doubt):.0f} digits"
+    warnings.warn(
+        f"The series of the {what} may have lost {loss} to rounding, as large weights cancel in "
+        f"it. {remedy}.",
+        RuntimeWarning,
+        stacklevel=7,
+    )
+    return orders
+
+
+def _in_long_floats(in_balls: Callable[[], Orders]) -> Orders | None:
+    before = flint.ctx.prec
+    try:
+        for bits in BITS:
+            flint.ctx.prec = bits
+            orders = in_balls()
+            if all(_sharp(x, bits) for order in orders for x in order.values()):
+                return [{name: _middle(x) for name, x in order.items()} for order in orders]
+        return None
+    finally:
+        flint.ctx.prec = before
+
+
+def _sharp(ball: flint.arb, bits: int) -> bool:
+    """Whether the ball fixes a float, or holds zero and is too small to hold anything else."""
+    ball = flint.arb(ball)
+    return ball.rel_accuracy_bits() >= 53 or bool(abs(ball) < flint.arb(2) ** (-bits // 2))
+
+
+def _middle(ball: flint.arb) -> float:
+    return 0.0 if flint.arb(ball).contains(0) else float(ball)
