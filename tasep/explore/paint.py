@@ -29,7 +29,8 @@ class Painter:
 
     def __init__(self) -> None:
         # At this resolution a point, matplotlib's unit of size, is a pixel of the tile.
-        self._figure = Figure(dpi=72 * ZOOM, facecolor=PAPER, layout="none")
+        self._figure = Figure(dpi=72 * ZOOM, facecolor=PAPER)
+        self._figure.set_layout_engine("none")
         self._canvas = FigureCanvasAgg(self._figure)
 
     def png(self, view: View, heading: str = "") -> bytes:

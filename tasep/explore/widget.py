@@ -127,7 +127,7 @@ class Explorer(ipywidgets.VBox):
 
 def _someone_is_there() -> bool:
     """Whether the cell was run from a front end that can ask for input, unlike a batch run."""
-    kernel = getattr(get_ipython(), "kernel", None)
+    kernel: Any = getattr(get_ipython(), "kernel", None)
     request = kernel.get_parent() if hasattr(kernel, "get_parent") else {}
     return bool(request.get("content", {}).get("allow_stdin"))
 

@@ -1,15 +1,22 @@
-"""Every explorer, driven to every corner of its sliders' ranges."""
+"""Every explorer's widget, driven to every corner of its sliders' ranges."""
 
+import inspect
 import io
 from itertools import product
 
+import matplotlib
 import pytest
 import sympy
 from matplotlib.image import imread
 
 from tasep import Open, expand, explore, formulas
+from tasep.explore import runs
 
 r = sympy.Symbol("r")
+
+
+def picture(explorer):
+    return bytes(explorer.children[1].value)
 
 
 def corners(explorer):
@@ -18,7 +25,7 @@ def corners(explorer):
     for values in product(*((s.min, s.max) for s in sliders.values())):
         for slider, value in zip(sliders.values(), values, strict=True):
             slider.value = value
-        pictures.append(explorer._repr_mimebundle_()["image/png"])
+        pictures.append(picture(explorer))
         yield dict(zip(sliders, values, strict=True)), explorer.shown
     assert len(set(pictures)) == len(pictures)
     assert len({imread(io.BytesIO(picture)).shape for picture in pictures}) == 1
@@ -69,6 +76,56 @@ def test_two_kinds():
         )
         if at["r1"] < 1:
             assert agrees(alone, Open(200, {110: r, 115: r}))
+
+
+def exact_current(L, alpha, beta):
+    """Z_(L-1) / Z_L of the matrix-product solution, which the package does not use."""
+    a, b = 1 / sympy.Rational(str(alpha)), 1 / sympy.Rational(str(beta))
+
+    def Z(n):
+        ballots = {p: p * sympy.binomial(2 * n - p, n) / (2 * n - p) for p in range(1, n + 1)}
+        return sum(w * sum(a**i * b ** (p - i) for i in range(p + 1)) for p, w in ballots.items())
+
+    return float(Z(L - 1) / Z(L))
+
+
+def test_phases():
+    names = ["Coexistence", "Low density", "High density", "Maximal current"]
+    for (at, shown), name in zip(corners(explore.phases()), names, strict=True):
+        run, exact = shown["run"], exact_current(100, **at)
+        assert shown["phase"].startswith(name)
+        assert run.converged and run.current == pytest.approx(exact, abs=4 * run.current_error)
+        assert shown["limit"] == pytest.approx(exact, rel=0.02)
+
+
+def test_coexistence_survives_a_sliders_rounding():
+    assert explore.phases(0.1 + 0.2, 0.3).shown["phase"].startswith("Coexistence")
+
+
+def test_a_failed_redraw_says_so_until_the_next_one(monkeypatch):
+    def interrupted(*_, **__):
+        raise KeyboardInterrupt
+
+    explorer = explore.slow_site()
+    status, before = explorer.children[0].children[-1], picture(explorer)
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(runs, "quick", interrupted)
+        explorer.sliders["r"].value = 0.5
+    assert status.value == "Not redrawn: interrupted" and picture(explorer) == before
+    explorer.sliders["r"].value = 0.6
+    assert status.value == "" and picture(explorer) != before
+
+
+def test_a_users_matplotlib_settings_leave_the_picture_alone():
+    with matplotlib.rc_context({"font.family": "monospace", "figure.autolayout": True}):
+        styled = picture(explore.boxes())
+    assert styled == picture(explore.boxes())
+
+
+def test_help_shows_the_call_that_users_make():
+    signature = inspect.signature(explore.bottleneck)
+    assert str(signature).startswith("(r: float = 0.2, l: int = 3, order: int = 2)")
+    assert isinstance(explore.boxes(), signature.return_annotation)
 
 
 def test_a_still_picture_comes_with_the_widget():
