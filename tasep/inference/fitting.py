@@ -71,11 +71,13 @@ def fit_profile(
     free, free_error = found.waits[0], found.errors[0]
     alpha = float(1 / (unit * free))
     jammed = bool(free < max(LEAST_FREE, 3 * free_error))
+    # Alpha goes as 1/free, so it is less certain upwards. Two errors reach that far end.
+    alpha_error = math.inf if jammed else float(alpha * free_error / (free - 2 * free_error))
     return Fit(
         dwell=dwell,
         dwell_error=unit * found.errors[1:],
         alpha=alpha,
-        alpha_error=math.inf if jammed else float(alpha * free_error / free),
+        alpha_error=alpha_error,
         jammed=jammed,
         current=float(1 / (unit * found.headway)),
         observed=np.where(profile.filled, np.nan, profile.density),

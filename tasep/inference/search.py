@@ -20,6 +20,7 @@ ROUNDS = np.geomspace(100, 40_000, 44).astype(int)  # particles through each cop
 DAMPING = 0.6  # the share of a round's correction that is taken
 STEERING = 0.7  # the share of the misplaced particles that a round should move
 MEMORY = 4  # rounds over which the waits must have settled
+EXACT_LAPS = 5000  # at least, for a density: it has no counting noise to hide the simulation's
 GAP_WEIGHT = 0.01  # against a measured site, when the profile has to give way
 
 
@@ -42,20 +43,19 @@ def search(profile: Profile, seed: int, bar: tqdm) -> Solution:
     target, waits = _propose(profile, correction, floor, profile.density)
     traffic = Traffic(waits, profile.footprint, seed, bar)
     earlier = deque([waits], MEMORY)
+    # A round must outlast the passage of the particles that are on the lattice.
+    least_laps = max(ROUNDS[MEMORY] if profile.counted else EXACT_LAPS, 2 * target.sum())
     converged = False
     for laps in ROUNDS.tolist():
         sample = traffic.run(waits, laps)
         density = sample.density.mean(axis=1)
-        actual = waits / sample.headway.mean(axis=1)
-        missed = actual - Pairs(density, profile.footprint).waits
+        missed = _missed(waits / sample.headway.mean(axis=1), density, profile.footprint)
         correction += DAMPING * (missed - correction) + waits * _steer(density - target, laps)
         target, waits = _propose(profile, correction, floor, target)
 
-        drift = waits - earlier[0]
+        drift = _at_fixed_mean(waits - earlier[0], waits)
         earlier.append(waits)
-        if laps >= max(ROUNDS[MEMORY], 2 * target.sum()) and _settled(
-            profile, target, waits, drift
-        ):
+        if laps >= least_laps and _settled(profile, target, waits, drift):
             # Steering can hold a queue that the waits alone would not, so try them unaided.
             sample = traffic.run(waits, 3 * laps)
             if converged := _matches(profile, target, sample):
@@ -83,6 +83,13 @@ def _propose(
     weights = np.where(profile.filled, GAP_WEIGHT, 1)
     target = nearest(profile.density, weights, floor - correction, profile.footprint, start)
     return target, np.maximum(Pairs(target, profile.footprint).waits + correction, floor)
+
+
+def _missed(waits: Vector, density: Vector, footprint: int) -> Vector:
+    """By how much the pair approximation misses the waits that made this density."""
+    missed = waits - Pairs(density, footprint).waits
+    missed[0] = 0  # it is exact at the entrance, so this would be noise
+    return missed
 
 
 def _steer(excess: Vector, laps: int) -> Vector:
@@ -116,7 +123,13 @@ def _within(values: Vector, tolerance: Vector) -> bool:
 
 def _noise(profile: Profile, waits: Vector, sample: Sample) -> Vector:
     """The simulation's noise in each wait, from the spread between the copies."""
-    approximate = [Pairs(density, profile.footprint).waits for density in sample.density.T]
-    missed = waits / sample.headway.T - approximate
+    copies = zip(sample.headway.T, sample.density.T, strict=True)
+    missed = [_missed(waits / headway, density, profile.footprint) for headway, density in copies]
+    spread = np.std([_at_fixed_mean(x, waits) for x in missed], axis=0, ddof=1)
     # The waits themselves came from rounds that were up to a third as long as this sample.
-    return missed.std(axis=0, ddof=1) * np.sqrt(2 / COPIES)
+    return spread * np.sqrt(2 / COPIES)
+
+
+def _at_fixed_mean(change: Vector, waits: Vector) -> Vector:
+    """A change of the waits, less the part that only changes the unit of time."""
+    return change - waits * change[1:].sum() / waits[1:].sum()

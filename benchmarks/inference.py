@@ -1,0 +1,137 @@
+"""The accuracy, error bars and CPU time of `infer` (about 30 CPU seconds).
+
+    python benchmarks/inference.py [--near FILE] [--tasepy RATES DENSITY FOOTPRINT]...
+
+True profiles are simulated with another seed, and have 300 sites unless stated. The options add
+other people's data, which docs/inference.md credits: NEAR's profile of YAL003W, and TASEPy's
+pairs of known rates and simulated densities.
+"""
+
+import argparse
+import time
+import warnings
+
+import numpy as np
+from report import Row, report
+
+from tasep import Open, infer, simulate
+from tasep.genes import ecoli_codon_rates, lac_operon
+from tasep.simulation import NotConverged
+
+LACZ = 1 / np.array(lac_operon()[1].rates(ecoli_codon_rates()))
+RANDOM = 1 / np.random.default_rng(1).uniform(0.5, 2, 300)
+# Dwell times, alpha and footprint, from about 10% to 80% covered.
+CASES = [
+    *((LACZ[450:750], alpha, 10) for alpha in (0.003, 0.01, 0.02, 1)),
+    (LACZ[:300], 1, 10),
+    (RANDOM, 0.1, 1),
+    (RANDOM, 1, 1),
+    (np.append(RANDOM[:-1], 5), 1, 1),
+]
+YAL003W_DENSITY = 0.02501
+
+
+def density_of(dwell, alpha, footprint, rtol=5e-4):
+    return simulate(Open.from_rates(1 / dwell, alpha, footprint), rtol, seed=99).density
+
+
+def timed(*arguments, **options):
+    start = time.process_time()
+    fit = infer(*arguments, seed=1, **options)
+    return fit, time.process_time() - start
+
+
+def without_noise(dwell, density, footprint):
+    """The fit, its misses in percent, and its time."""
+    fit, seconds = timed(density, footprint, mean_dwell=dwell.mean())
+    return fit, 100 * abs(fit.dwell / dwell - 1), seconds
+
+
+def noise_free_rows(densities):
+    rows = []
+    for (dwell, _, footprint), density in zip(CASES, densities, strict=True):
+        fit, miss, seconds = without_noise(dwell, density, footprint)
+        median, tail = np.percentile(miss, [50, 95])
+        case = f"footprint {footprint}, {footprint * density.mean():.0%} covered"
+        print(f"{case}: median {median:.2f}%, 95th percentile {tail:.2f}%, {seconds:.2f} s")
+        rows.append((median, tail, seconds, not fit.converged))
+    median, tail, seconds, failed = np.max(rows, axis=0)
+    return [
+        Row("no noise, worst gene: median error", median, "%", at_most=1),
+        Row("no noise, worst gene: 95th percentile", tail, "%", at_most=4),
+        Row("no noise, worst gene: time", seconds, "s", at_most=2),
+        Row("no noise: any fit not converged", failed, "", at_most=0),
+    ]
+
+
+def coverage_rows(densities, depth, seeds=8):
+    rng, by_gene, alphas = np.random.default_rng(depth), [], []
+    for (dwell, alpha, footprint), density in zip(CASES, densities, strict=True):
+        options = {"mean_density": density.mean(), "mean_dwell": dwell.mean()}
+        counts = rng.poisson(depth * density / density.mean(), (seeds, len(dwell)))
+        fits = [infer(reads, footprint, seed=n, **options) for n, reads in enumerate(counts)]
+        by_gene.append(100 * np.mean([abs(f.dwell - dwell) < 2 * f.dwell_error for f in fits]))
+        alphas += [abs(f.alpha - alpha) < 2 * f.alpha_error for f in fits if not f.jammed]
+    name = f"{depth} reads a codon: two errors cover"
+    return [
+        Row(f"{name} the dwell, worst gene", min(by_gene), "%", at_least=90),
+        Row(f"{name} the dwell, best gene", max(by_gene), "%"),
+        Row(f"{name} α, in {len(alphas)} fits with no jam", 100 * np.mean(alphas), "%"),
+    ]
+
+
+def length_row():
+    def seconds_a_site(L):
+        dwell = np.resize(LACZ[:300], L)
+        return without_noise(dwell, density_of(dwell, 0.01, 10, 2e-3), 10)[2] / L
+
+    ratio = seconds_a_site(3000) / seconds_a_site(300)
+    return Row("time a site at L=3000", ratio, "× that at L=300", at_most=2)
+
+
+def wandering_rows():
+    """Point particles on lacZ queue behind several nearly equal bottlenecks: the hardest case."""
+    fit, miss, seconds = without_noise(LACZ[:300], density_of(LACZ[:300], 1, 1), 1)
+    tail, name = np.percentile(miss, 95), "wandering queues"
+    return [
+        Row(f"{name}: median error", np.median(miss), "%"),
+        Row(f"{name}: 95th percentile", tail, "%"),
+        Row(f"{name}: time", seconds, "s"),
+        Row(f"{name}: past 4% and yet converged", float(fit.converged and tail > 4), "", at_most=0),
+    ]
+
+
+def tasepy_rows(rates_file, density_file, footprint):
+    rates = np.loadtxt(rates_file)
+    fit, seconds = timed(np.loadtxt(density_file), int(footprint))
+    miss = 100 * abs((1 / fit.dwell / fit.alpha) / (rates / 0.2) - 1)  # their alpha is 0.2
+    name = f"TASEPy, L={len(rates)}"
+    return [
+        Row(f"{name}: median error of rate/α", np.median(miss), "%"),
+        Row(f"{name}: worst error of rate/α", miss.max(), "%", at_most=2),
+        Row(f"{name}: time", seconds, "s"),
+    ]
+
+
+def near_rows(path):
+    counts = np.loadtxt(path, usecols=1)
+    fit, seconds = timed(counts, 10, mean_density=YAL003W_DENSITY)
+    as_near, _ = timed(np.maximum(counts, 1), 10, mean_density=YAL003W_DENSITY)
+    return [
+        Row("YAL003W: sum of squares", fit.misfit, "", at_most=3.15e-3),
+        Row("the same with zeros set to 1, as for NEAR", as_near.misfit, "", at_most=3.15e-3),
+        Row("YAL003W: time", seconds, "s", at_most=1),
+    ]
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--near")
+    parser.add_argument("--tasepy", nargs=3, action="append", default=[])
+    given = parser.parse_args()
+    warnings.simplefilter("ignore", NotConverged)  # the rows report it
+    truths = [density_of(*case) for case in CASES]  # this also compiles the kernel
+    rows = noise_free_rows(truths) + coverage_rows(truths, 20) + coverage_rows(truths, 200)
+    rows += [length_row(), *wandering_rows()]
+    rows += [row for files in given.tasepy for row in tasepy_rows(*files)]
+    report(rows + (near_rows(given.near) if given.near else []))
