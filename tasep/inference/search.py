@@ -20,7 +20,6 @@ ROUNDS = np.geomspace(100, 40_000, 44).astype(int)  # particles through each cop
 DAMPING = 0.6  # the share of a round's correction that is taken
 STEERING = 0.7  # the share of the misplaced particles that a round should move
 MEMORY = 4  # rounds over which the waits must have settled
-EXACT_LAPS = 5000  # at least, for a density: it has no counting noise to hide the simulation's
 GAP_WEIGHT = 0.01  # against a measured site, when the profile has to give way
 
 
@@ -43,8 +42,7 @@ def search(profile: Profile, seed: int, bar: tqdm) -> Solution:
     target, waits = _propose(profile, correction, floor, profile.density)
     traffic = Traffic(waits, profile.footprint, seed, bar)
     earlier = deque([waits], MEMORY)
-    # A round must outlast the passage of the particles that are on the lattice.
-    least_laps = max(ROUNDS[MEMORY] if profile.counted else EXACT_LAPS, 2 * target.sum())
+    least_laps = _least_laps(profile)
     converged = False
     for laps in ROUNDS.tolist():
         sample = traffic.run(waits, laps)
@@ -67,6 +65,13 @@ def search(profile: Profile, seed: int, bar: tqdm) -> Solution:
     errors = np.sqrt(counting**2 + noise**2 + drift**2)
     density, headway = sample.density.mean(axis=1), float(sample.headway.mean())
     return Solution(waits, errors, waits <= floor, density, headway, converged)
+
+
+def _least_laps(profile: Profile) -> float:
+    """The shortest round that may be the last. It outlasts the particles on the lattice."""
+    # A density has no counting noise to hide the simulation's, and a short lattice is cheap.
+    precise = np.clip(1.5e6 / len(profile.density), 5000, 15_000)
+    return max(ROUNDS[MEMORY] if profile.counted else precise, 2 * profile.density.sum())
 
 
 def _floor(profile: Profile) -> float:

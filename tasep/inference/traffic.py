@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from tqdm import tqdm
 
-from tasep.simulation.replicas import Budget, Replicas, Track, Vector
+from tasep.simulation.budget import Budget
+from tasep.simulation.replicas import Replicas, Track, Vector
 
 COPIES = 16  # their spread is the simulation's noise
 
