@@ -1,6 +1,6 @@
 """The series of the current, the density and the weights, each read off the recursion."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from typing import Any
 
 from tasep.exact import rounding
@@ -32,9 +32,10 @@ class Observables:
 
     def density(self) -> list[tuple[Any, ...]]:
         """For each site, the coefficients of r^0 to r^(order - 1)."""
-        # Each end of an open lattice needs only the light cone of the other. With several blocked
-        # configurations, f_k on them depends on the flows of one order more.
-        reach = self._order if len(self._whole.slow) > 1 else max(1, self._order - 1)
+        # Each end of an open lattice needs only the light cone of the other. Point particles feel
+        # the far side of a lone slow bond only through its flow, and so one order later.
+        lone = len(self._whole.slow) == 1 and self._whole.model.footprint == 1
+        reach = max(1, self._order - 1) if lone else self._order
         upstream = light_cone(self._whole, reach, left=False)
         downstream = light_cone(self._whole, reach, right=False)
         if upstream.model.L == self._whole.model.L or downstream.offset == 0:
@@ -64,7 +65,7 @@ class Observables:
     def _check(self, window: Window, what: str) -> None:
         limits.check_expand(window, self._order, self._field(window), what, self._effort)
 
-    def _orders(self, window: Window, what: str, read: Reading) -> list[dict[Hashable, Any]]:
+    def _orders(self, window: Window, what: str, read: Reading) -> list[dict[Any, Any]]:
         """The reading of each order, as results."""
         field = self._field(window)
         if not field.floats:
@@ -74,7 +75,7 @@ class Observables:
             orders = self._in_floats(window, what, read)
         return [{name: field.result(x) for name, x in order.items()} for order in orders]
 
-    def _in_floats(self, window: Window, what: str, read: Reading) -> list[dict[Hashable, Any]]:
+    def _in_floats(self, window: Window, what: str, read: Reading) -> list[dict[Any, Any]]:
         blocked, *moving = limits.reached(window, self._order)
         sweep = Sweep
         if what != "weights" and sum(moving) - blocked * len(moving) > COMPILE_FROM:
@@ -85,7 +86,7 @@ class Observables:
             orders.append(read(recursion, term))
             sizes.append(recursion.sweep.size(term))
 
-        def in_balls() -> list[dict[Hashable, Any]]:
+        def in_balls() -> list[dict[Any, Any]]:
             recursion = Recursion(window.model, window.slow, Balls())
             return [read(recursion, term) for term in recursion.terms(self._order)]
 

@@ -9,8 +9,8 @@ from tasep.exact import observables
 from tasep.exact.compiled import CompiledSweep
 from tasep.exact.linear.fields import Field
 from tasep.exact.recursion import Recursion
-from tasep.exact.series import slow_bonds
 from tasep.exact.sweep import Sweep
+from tasep.model import slow_bonds
 
 r = sympy.Symbol("r")
 

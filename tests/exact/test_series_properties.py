@@ -11,9 +11,9 @@ from tasep.exact.blocked import Blocked
 from tasep.exact.lightcone import Window, light_cone
 from tasep.exact.linear.fields import Field
 from tasep.exact.recursion import Recursion
-from tasep.exact.series import slow_bonds
 from tasep.exact.sizing.counting import count_blocked, count_configurations
 from tasep.exact.states import Moves
+from tasep.model import slow_bonds
 
 r, p = sympy.symbols("r p")
 kinds = pytest.mark.parametrize("kind", [Open, Ring])

@@ -7,19 +7,26 @@ It is found again by its key, the sum of a random 128-bit number for each occupi
 hop just adds a constant. Two given configurations share a key with a chance of 1 in 3e38.
 """
 
+from functools import partial
 from typing import Any, NamedTuple
 
+import numba
 import numpy as np
-from numba import uint64
 from numpy.typing import NDArray
 
-import numba
-compiled = numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False, forceinline=True)
+from tasep import jit
+
+# No loop allocates, so numba need not count references to the arrays, which would cost a factor 5.
+compiled = partial(jit.compiled, _nrt=False)
+
+# Casts, which give numba's own integers.
+int64: Any = numba.int64
+uint64: Any = numba.uint64
 
 FULL = -1  # what a loop returns, in place of a count, when its target has no room left
 
 # Indices are unsigned, which spares numba a test for negative ones.
-ONE = np.uint64(1)
+ONE: Any = np.uint64(1)
 QUEUE = np.dtype([("rear", "u4"), ("front", "u4")], align=True)
 STATE = np.dtype(
     [
@@ -91,7 +98,7 @@ def gain(
             bond = _bond_ahead(state, queues, queue, track)
             if rates[bond]:
                 filled = _hop(state, queues, bond, rates[bond], track, target, slots, filled)
-    return np.int64(filled)
+    return int64(filled)
 
 
 @compiled
@@ -116,7 +123,7 @@ def lose(
             new.end = end
             filled += ONE
         target.states[j].weight -= state.weight * rate
-    return np.int64(filled)
+    return int64(filled)
 
 
 @compiled
@@ -189,7 +196,7 @@ def _hop(
     j = _find(target, slots, low, high, filled)
     if j == filled:
         new = _begin(target, j, low, high, track.after[state.basin, track.bonds[bond].place])
-        new.end = _write_hop(state, queues, np.int64(bond), track, target.queues, uint64(new.first))
+        new.end = _write_hop(state, queues, int64(bond), track, target.queues, uint64(new.first))
         filled += ONE
     target.states[j].weight += state.weight * rate
     return filled
@@ -197,11 +204,11 @@ def _hop(
 
 @compiled
 def _write_hop(state: Any, queues: NDArray, bond: int, track: Track, out: NDArray, end: int) -> int:
-    """Write the queues as they are after the hop over `bond`, from `end` on. Returns the new end."""
+    """Write the queues as they are after the hop over `bond`, from `end` on. Returns their end."""
     # The site of the particle that hopped, once it is the next to be written, and otherwise 0.
     arrived = 1 if bond == 0 or (track.ring and bond == track.L) else 0
     for queue in _queues_of(state):
-        rear, front = np.int64(queues[queue].rear), np.int64(queues[queue].front)
+        rear, front = int64(queues[queue].rear), int64(queues[queue].front)
         if arrived and arrived + track.footprint == rear:
             rear = arrived
         elif arrived:
@@ -235,9 +242,9 @@ def _find(layer: Layer, slots: NDArray, low: int, high: int, filled: int) -> int
 @compiled
 def _has_room(layer: Layer, filled: int, state: Any) -> bool:
     """Whether all that can come of `state` will fit."""
-    most = np.int64(state.end - state.first) + 1  # hops, and queues after one
+    most = int64(state.end - state.first) + 1  # hops, and queues after one
     used = layer.states[filled - ONE].end if filled else 0
-    return np.int64(filled) + most <= len(layer.states) and used + most**2 <= len(layer.queues)
+    return int64(filled) + most <= len(layer.states) and used + most**2 <= len(layer.queues)
 
 
 @compiled

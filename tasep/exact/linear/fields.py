@@ -79,7 +79,7 @@ def has_floats(rates: Iterable[Rate]) -> bool:
 
 
 def _rational(x: fmpq) -> sympy.Rational:
-    return sympy.Rational(int(x.p), int(x.q))
+    return sympy.Rational.from_coprime_ints(int(x.p), int(x.q))
 
 
 @dataclass(frozen=True, slots=True)
