@@ -62,12 +62,31 @@ class Panel:
 
     def profile(self, run: Any, label: str = "simulation", **look: Any) -> None:
         """A simulated density profile, in a band of one standard error."""
-        x, y, error = self._record(
-            label, range(1, len(run.density) + 1), run.density, run.density_error
-        )
-        look = {**self._look("profile"), **look}
+        sites = range(1, len(run.density) + 1)
+        self.band(sites, run.density, run.density_error, label, **look)
+
+    def band(
+        self,
+        x: Iterable,
+        y: Iterable,
+        error: Iterable,
+        label: str,
+        role: str = "profile",
+        **look: Any,
+    ) -> None:
+        """Any curve, in a band of its error."""
+        x, y, error = self._record(label, x, y, error)
+        look = {**self._look(role), **look}
         self.ax.fill_between(x, y - error, y + error, color=look["color"], alpha=0.3, linewidth=0)
         self.ax.plot(x, y, label=label, **look)
+
+    def bars(self, x: Iterable, y: Iterable, error: Iterable, label: str) -> None:
+        """Simulated values at whole numbers, as bars from zero, with error bars."""
+        x, y, error = self._record(label, x, y, error)
+        # As lines, since a bar one site wide would vanish on a long lattice.
+        width = np.clip(250 / len(x), 1, 14)
+        self.ax.vlines(x, 0, y, style.BLUE, linewidth=width, label=label)
+        self.ax.vlines(x, y - error, y + error, style.INK, linewidth=0.6)
 
     def series(self, x: Iterable, y: Iterable, label: str, **look: Any) -> None:
         """A truncated series."""

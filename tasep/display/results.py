@@ -1,0 +1,159 @@
+"""`plot`: any result, in one line."""
+
+import warnings
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from tasep.display import style
+from tasep.display.chart import Chart, Panel, literal
+
+MOST_WALLS = 20  # more lines than this would hide the curve
+USEFUL = 0.1  # by default a series is drawn until its error is this share of its value
+
+
+def plot(result: Any, **values: Iterable[float]) -> Chart:
+    """Draw what `simulate`, `sweep`, `expand`, `solve`, `sensitivity`, `simulate_series` or
+    `infer` returned.
+
+    For a sweep or a series, one keyword names the horizontal axis and gives its values, as in
+    `plot(runs, r=[0.1, 0.2])`.
+    """
+    if len(values) > 1:
+        raise ValueError(f"plot takes the values of one axis, not of {', '.join(values)}.")
+    if isinstance(result, list) and result and all(hasattr(x, "current_error") for x in result):
+        return _sweep(result, values)
+    if hasattr(result, "coefficients"):
+        return _series(result, values)
+    if values:
+        raise ValueError("Only a sweep or a series takes values for its axis: leave them out.")
+    for member, draw in ("shares", _shares), ("dwell", _fit), ("density", _density):
+        if hasattr(result, member):
+            return draw(result)
+    raise ValueError(f"plot draws a result, such as a run or a series, not {result!r:.60}.")
+
+
+def _density(result: Any) -> Chart:
+    chart, model = Chart(), getattr(result, "model", None)
+    if not len(result.density):
+        raise ValueError("This run has no density to draw: simulate with density=True.")
+    if model is not None and model.symbols:
+        raise ValueError("plot needs numbers: give the symbols values with model.subs.")
+    if hasattr(result, "density_error"):
+        chart[0].profile(result)
+        current = _measured(result)
+    else:
+        chart[0].exact(range(1, len(result.density) + 1), result.density, "exact", marker=".")
+        current = f"{float(result.current):.6g}"
+    _mark_walls(chart[0], model)
+    chart[0].set(f"current {current}", None, xlabel="site", ylabel="density", ylim=(0, None))
+    return chart
+
+
+def _sweep(runs: list[Any], values: dict[str, Iterable[float]]) -> Chart:
+    label, x = _axis(values) if values else _what_varies(runs)
+    if len(x) != len(runs):
+        raise ValueError(f"{label} must list one value for each of the {len(runs)} runs.")
+    chart = Chart()
+    chart[0].simulated(x, runs)
+    short = sum(not run.converged for run in runs)
+    title = f"{short} of {len(runs)} not converged" if short else ""
+    chart[0].set(title, None, xlabel=label, ylabel="current $j$", ylim=(0, None))
+    return chart
+
+
+def _what_varies(runs: list[Any]) -> tuple[str, np.ndarray]:
+    """The one rate in which the models differ, if there is one, and otherwise their positions."""
+    models = [run.model for run in runs]
+    if None not in models and len({model.bonds for model in models}) == 1:
+        rates = np.array([model.float_rates() for model in models]).T
+        varying = np.flatnonzero(np.ptp(rates, axis=1))
+        if len(np.unique(rates[varying], axis=0)) == 1:
+            bonds = [models[0].bonds[i] for i in varying]
+            names = [f"$p_{{{bond}}}$" if bond else r"$\alpha$" for bond in bonds]
+            return " = ".join(names if len(names) <= 3 else [*names[:2], "..."]), rates[varying[0]]
+    return "position in the sweep", np.arange(len(runs))
+
+
+def _series(series: Any, values: dict[str, Iterable[float]]) -> Chart:
+    """The series in a band of its error, where that is finite."""
+    label, x = _axis(values) if values else (literal(str(series.r)), _useful_range(series))
+    if hasattr(series, "evaluate"):
+        y, error = series.evaluate(x)
+        meaning = "band: its estimated error"
+    else:
+        powers = x[:, None] ** np.array([1, 2])
+        y, error = powers @ series.coefficients, powers @ series.errors
+        meaning = "band: the errors of its two terms alone"
+    known = np.isfinite(error)
+    chart, order = Chart(), len(series.coefficients)
+    chart[0].band(x[known], y[known], error[known], "series", role="series")
+    chart[0].set(f"series to order {order}; {meaning}", None, xlabel=label, ylabel="current $j$")
+    return chart
+
+
+def _useful_range(series: Any) -> np.ndarray:
+    rates = [float(p) for p in series.model.bond_rates.values() if _is_number(p)]
+    if len(series.model.bond_rates) < len(series.model.bonds) or not rates:
+        rates.append(1)
+    if not hasattr(series, "evaluate"):
+        c1, c2 = series.coefficients
+        return np.linspace(0, 0.2 / max(abs(c2) / c1, c1 / min(rates)) if c1 else 1, 60)
+    trials = min(rates) * np.geomspace(1e-9, 1e3, 241)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)  # finding the end is the purpose here
+        y, error = series.evaluate(trials)
+    useful = np.logical_and.accumulate(error <= USEFUL * np.abs(y))
+    return np.linspace(0, trials[max(0, useful.sum() - 1)], 60)
+
+
+def _shares(result: Any) -> Chart:
+    chart, model = Chart(width=style.WIDTH), result.model
+    bonds = range(len(result.shares)) if model is None else model.bonds
+    chart[0].bars(bonds, result.shares, result.shares_error, "share")
+    name = r"bond (0 is $\alpha$)" if 0 in bonds else "bond"
+    axes = {"xlabel": name, "ylabel": r"share $\partial\ln j/\partial\ln p$", "ylim": (0, None)}
+    chart[0].set(f"current {_measured(result)}", None, **axes)
+    return chart
+
+
+def _fit(fit: Any) -> Chart:
+    chart = Chart(2, rows=2, width=style.WIDTH, height=4.4)
+    sites = np.arange(1, len(fit.dwell) + 1)
+    dots: dict[str, Any] = {"linestyle": "", "marker": ".", "markersize": 4, "color": style.INK}
+    chart[0].exact(sites, fit.observed, "profile", **dots)
+    chart[0].exact(sites, fit.density, "fitted", color=style.SKY, linewidth=1, zorder=1)
+    chart[1].band(sites, fit.dwell, fit.dwell_error, "inferred")
+    marks = (fit.unfit, "no wait fits", "x", style.RED), (fit.filled, "gap", "s", style.ORANGE)
+    for marked, label, marker, color in marks:
+        if marked.any():
+            look = {**dots, "marker": marker, "color": color, "clip_on": False}
+            chart[1].exact(sites[marked], fit.dwell[marked], label, **look)
+    title = "" if fit.converged else "not converged"
+    for panel, name in zip(chart, ["density", "dwell time"], strict=True):
+        panel.set(title, None, xlabel="site", ylabel=name, ylim=(0, None))
+        above: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 0.97), "ncols": 3}
+        panel.ax.legend(frameon=False, fontsize=8.5, **above)
+    return chart
+
+
+def _axis(values: dict[str, Iterable[float]]) -> tuple[str, np.ndarray]:
+    ((name, listed),) = values.items()
+    try:
+        return literal(name), np.array([float(x) for x in listed])
+    except (TypeError, ValueError):
+        raise ValueError(f"{name} must be a list of numbers, not {listed!r:.60}.") from None
+
+
+def _mark_walls(panel: Panel, model: Any) -> None:
+    if model is not None and len(model.walls) <= MOST_WALLS:
+        panel.mark(model.walls)
+
+
+def _measured(run: Any) -> str:
+    return f"{run.current:.5g} ± {run.current_error:.2g}" + ", not converged" * (not run.converged)
+
+
+def _is_number(rate: Any) -> bool:
+    return getattr(rate, "is_number", True)

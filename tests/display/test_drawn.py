@@ -1,0 +1,152 @@
+"""What is drawn equals what is recorded, and `plot` records the result's own numbers."""
+
+import csv
+import io
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+import sympy
+from matplotlib.colors import to_rgb
+from matplotlib.image import imread
+
+import tasep
+from tasep import Open, Ring, display
+
+r = sympy.Symbol("r")
+X, Y, ERROR = [1, 2, 3, 4], [0.2, 0.9, 0.4, 0.7], [0.01, 0.04, 0.02, 0.03]
+RUNS = [SimpleNamespace(current=y, current_error=e) for y, e in zip(Y, ERROR, strict=True)]
+CURVES = {
+    "simulated": (X, RUNS),
+    "points": (X, Y, ERROR),
+    "profile": (SimpleNamespace(density=Y, density_error=ERROR),),
+    "band": (X, Y, ERROR),
+    "bars": (X, Y, ERROR),
+    "series": (X, Y),
+    "exact": (X, Y),
+    "approximate": (X, Y),
+}
+
+
+def published(chart, folder):
+    chart.publish("figure", folder)
+    return list(csv.DictReader((folder / "figure.csv").read_text("utf-8").splitlines()))
+
+
+def column(rows, name, **where):
+    return [float(row[name]) for row in rows if where.items() <= row.items()]
+
+
+def drawn_points(ax):
+    """Every vertex of every line, bar and band."""
+    points = [line.get_xydata() for line in ax.lines]
+    points += [path.vertices for drawn in ax.collections for path in drawn.get_paths()]
+    return np.concatenate(points).astype(float)
+
+
+def assert_drawn_as_recorded(chart, folder):
+    rows = published(chart, folder)
+    for row in rows:
+        ax = chart[ord(row["panel"]) - ord("a")].ax
+        assert not ax.yaxis_inverted() and not ax.xaxis_inverted()
+        x, y, error = float(row["x"]), float(row["y"]), float(row["y_error"] or 0)
+        for point in (x, y), (x, y - error), (x, y + error):
+            if np.isfinite(point).all():
+                assert np.isclose(drawn_points(ax), point, 1e-12, 1e-15).all(axis=1).any(), row
+    return rows
+
+
+@pytest.mark.parametrize("kind", CURVES)
+def test_each_kind_of_curve(kind, tmp_path):
+    chart = display.Chart()
+    getattr(chart[0], kind)(*CURVES[kind], "mine")
+    rows = assert_drawn_as_recorded(chart, tmp_path)
+    assert (column(rows, "x"), column(rows, "y")) == (X, Y)
+    assert [row["y_error"] for row in rows] in ([""] * 4, list(map(str, ERROR)))
+
+
+@pytest.mark.parametrize("kind", ["series", "exact", "approximate"])
+def test_the_ink_is_where_the_numbers_are(kind):
+    chart = display.Chart()
+    getattr(chart[0], kind)(X, Y, "mine", color="red", linestyle="-", linewidth=4)
+    chart[0].set("", None, ylim=(0, 1))
+    pixels = imread(io.BytesIO(chart.png(dpi=chart.figure.dpi)))[::-1, :, :3]
+
+    def red(x, y):
+        across, up = chart[0].ax.transData.transform((x, y)).astype(int)
+        return np.allclose(pixels[up, across], to_rgb("red"), atol=0.1)
+
+    assert all(red(x, y) and not red(x, 1 - y) for x, y in zip(X, Y, strict=True))
+
+
+def test_a_level_and_a_map(tmp_path):
+    chart = display.Chart()
+    chart[0].level([0, 2], RUNS[1], "level")
+    assert column(assert_drawn_as_recorded(chart, tmp_path), "y") == [0.9, 0.9]
+
+    chart = display.Chart()
+    chart[0].heat([10, 20], [1, 2, 3], [[1, 2], [3, 4], [5, 7]], "map")
+    ax = chart[0].ax
+    across, up = ([x.get_text() for x in axis.get_ticklabels()] for axis in (ax.xaxis, ax.yaxis))
+    written = {text.get_position(): float(text.get_text()) for text in ax.texts}
+    for row in published(chart, tmp_path):
+        i, j = up.index(row["y"][:-2]), across.index(row["x"][:-2])
+        assert ax.images[0].get_array()[i, j] == written[j, i] == float(row["z"])
+    assert ax.images[0].origin == "lower"
+
+
+def test_plot_of_a_run_and_of_a_solve(tmp_path):
+    model = Open(8, {4: 0.3})
+    for result in tasep.simulate(model, seed=1), tasep.solve(model):
+        rows = assert_drawn_as_recorded(display.plot(result), tmp_path)
+        assert (column(rows, "x"), column(rows, "y")) == ([*range(1, 9)], list(result.density))
+
+
+def test_plot_of_a_sweep_finds_the_swept_rate(tmp_path):
+    rates = [0.1, 0.3, 0.6]
+    runs = tasep.sweep([Ring(8, 3, {4: x, 8: x}) for x in rates], seed=1, workers=1)
+    for values, x in ({}, rates), ({"d": [7, 8, 9]}, [7, 8, 9]):
+        rows = assert_drawn_as_recorded(display.plot(runs, **values), tmp_path)
+        assert (column(rows, "x"), column(rows, "y")) == (x, [run.current for run in runs])
+    with pytest.raises(ValueError, match="each of the 3 runs"):
+        display.plot(runs, r=[1])
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("model", [Open(8, {4: r}), Ring(12, 2, {4: r}), Open(6, {3: 1e-3}, r)])
+def test_a_series_is_drawn_only_where_it_holds(model, tmp_path):
+    rows = assert_drawn_as_recorded(display.plot(tasep.expand(model, r, 3)), tmp_path)
+    x, y, error = (column(rows, name)[-1] for name in ("x", "y", "y_error"))
+    truth = tasep.solve(model.subs({r: x})).current
+    assert abs(y - truth) <= 3 * error <= 0.3 * y and error > 1e-3 * y
+
+
+def test_plot_of_the_critical_path_and_of_a_fit(tmp_path):
+    model = Open(8, {4: 0.3}, alpha=0.2)
+    found = tasep.sensitivity(model, seed=1)
+    rows = assert_drawn_as_recorded(display.plot(found), tmp_path)
+    assert (column(rows, "x"), column(rows, "y")) == ([*range(9)], list(found.shares))
+
+    series = tasep.simulate_series(Open(8, {4: r}), r, rtol=0.01, seed=1)
+    rows = assert_drawn_as_recorded(display.plot(series, r=[0.1]), tmp_path)
+    assert column(rows, "y") == pytest.approx([np.dot(series.coefficients, [0.1, 0.01])])
+
+    profile = tasep.solve(model).density.copy()
+    profile[5] = np.nan
+    fit = tasep.infer(profile, seed=1)
+    rows = assert_drawn_as_recorded(display.plot(fit), tmp_path)
+    assert column(rows, "y", curve="inferred") == list(fit.dwell)
+    assert column(rows, "x", curve="gap") == [6]
+
+
+@pytest.mark.parametrize(
+    ("result", "cause"),
+    [
+        (lambda: tasep.simulate(Open(3), density=False), "density=True"),
+        (lambda: tasep.solve(Open(2, {1: r})), "subs"),
+        (lambda: Open(3), "draws a result"),
+    ],
+)
+def test_plot_refuses(result, cause):
+    with pytest.raises(ValueError, match=cause):
+        display.plot(result())
