@@ -14,7 +14,12 @@ def replacing(path: Path) -> Iterator[Path]:
     draft = path.with_name(f".{os.getpid()}.{path.name}")
     try:
         yield draft
-        draft.replace(path)
+        try:
+            draft.replace(path)
+        except PermissionError:  # as on Windows, while a viewer or a spreadsheet holds the file
+            raise PermissionError(
+                f"{path} cannot be replaced. If another program has it open, close it there."
+            ) from None
     finally:
         draft.unlink(missing_ok=True)
 

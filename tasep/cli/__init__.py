@@ -1,5 +1,7 @@
 """The `tasep` command."""
 
+import io
+import sys
 import warnings
 from typing import Any
 
@@ -15,6 +17,13 @@ __all__ = ["main"]
 
 class Commands(click.Group):
     """Turns bad input into one line of explanation instead of a traceback."""
+
+    def main(self, *args: Any, **options: Any) -> Any:
+        # A cp1252 console has no Greek letters, and a gene may be called α-globin.
+        for stream in sys.stdout, sys.stderr:
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="backslashreplace")
+        return super().main(*args, **options)
 
     def invoke(self, ctx: click.Context) -> Any:
         with warnings.catch_warnings():

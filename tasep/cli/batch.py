@@ -95,7 +95,7 @@ def _own_kernel(cores: int) -> Iterator[None]:
     before = dict(os.environ)
     with tempfile.TemporaryDirectory() as folder:
         write_kernel_spec(Path(folder, "kernels", "python3"))
-        os.environ.update(JUPYTER_PATH=folder, LOKY_MAX_CPU_COUNT=str(cores))
+        os.environ.update(JUPYTER_PATH=folder, LOKY_MAX_CPU_COUNT=str(cores), TQDM_DISABLE="1")
         try:
             yield
         finally:

@@ -2,21 +2,17 @@
 
 import ast
 import json
-import platform
 import tempfile
 import warnings
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import click
 
 from tasep.cli.batch import Notebook, execute, shipped_notebooks
-from tasep.files import replacing
+from tasep.cli.record import deliver, read_record
 from tasep.progress import progress_bar
 
-RECORD_FORMAT = 1
-PACKAGES = ["tasep-companion", "matplotlib", "numba", "numpy", "python-flint", "scipy", "sympy"]
 EXAMPLES = """\b
 Examples:
   tasep figures
@@ -63,11 +59,11 @@ def figures(
     if unknown := [name for name, _ in settings if name not in known]:
         raise ValueError(f"There is no parameter {unknown[0]!r}. Choose from: {', '.join(known)}.")
     parameters = {notebook.path: _parameters(notebook, dict(settings)) for notebook in chosen}
-    record = _read_record(out / "record.json")
+    read_record(out)  # to refuse a foreign one before any work
     out.mkdir(parents=True, exist_ok=True)
     # Staged inside `out`, so that moving a finished file into place cannot fail halfway.
     with tempfile.TemporaryDirectory(prefix=".staging-", dir=out) as staging:
-        failures = _run(chosen, parameters, Path(staging).resolve(), out, record)
+        failures = _run(chosen, parameters, Path(staging).resolve(), out)
     if failures:
         raise ValueError(
             "\n".join([*failures, "The figures of a failed notebook are as they were."])
@@ -116,25 +112,12 @@ def _value(name: str, text: str, default: object) -> Any:
         return text
 
 
-def _read_record(path: Path) -> dict[str, Any]:
-    if not path.exists():
-        return {"format": RECORD_FORMAT, "figures": {}}
-    try:
-        record = json.loads(path.read_text(encoding="utf-8"))
-        if record["format"] == RECORD_FORMAT and isinstance(record["figures"], dict):
-            return record
-    except (ValueError, KeyError, TypeError):
-        pass
-    raise ValueError(f"{path} is not a record that this release wrote. Move it, or change --out.")
-
-
 def _run(
-    chosen: list[Notebook], parameters: dict[Path, dict], staging: Path, out: Path, record: dict
+    chosen: list[Notebook], parameters: dict[Path, dict], staging: Path, out: Path
 ) -> list[str]:
     """Run the notebooks side by side, and move in each one's figures once it has succeeded."""
     import joblib
 
-    versions = {"python": platform.python_version(), **{name: version(name) for name in PACKAGES}}
     by_path, failures = {notebook.path: notebook for notebook in chosen}, []
     workers = min(joblib.cpu_count(), len(chosen))
     cores = joblib.cpu_count() // workers
@@ -149,14 +132,12 @@ def _run(
             if failure:
                 failures.append(f"{path.name} failed in {failure}")
                 continue
-            for name in by_path[path].figures:
-                for file in staging.glob(f"{name}.*"):
-                    file.replace(out / file.name)
-                made = {"notebook": path.name, "parameters": parameters[path], "versions": versions}
-                record["figures"][name] = made
-            with replacing(out / "record.json") as draft:
-                draft.write_text(
-                    json.dumps(record, indent=1, sort_keys=True) + "\n", encoding="utf-8"
+            names = by_path[path].figures
+            try:
+                deliver(
+                    names, staging, out, {"notebook": path.name, "parameters": parameters[path]}
                 )
-            bar.write(f"{path.stem}: wrote {', '.join(by_path[path].figures)} in {out}")
+                bar.write(f"{path.stem}: wrote {', '.join(names)} in {out}")
+            except ValueError as error:
+                failures.append(str(error))
     return failures

@@ -1,23 +1,26 @@
 import csv
 import json
-import os
+import subprocess
 import sys
 from pathlib import Path
 
+import nbformat
 import pytest
+from nbformat.v4 import new_code_cell, new_notebook
 
 from tasep import formulas
 from tasep.cli.batch import Notebook, shipped_notebooks
+from tasep.cli.record import deliver, read_record
 from tasep.genes import GENETIC_CODE
 
 QUICK = "-p L 60 -p rtol 0.02"
 
 
 def contents(folder):
-    return {path.name: path.read_bytes() for path in Path(folder).iterdir()}
+    return {path.name: path.read_bytes() for path in Path(folder).glob("[!.]*")}
 
 
-def test_one_figure_with_parameters_twice_and_a_failure(tasep):
+def test_one_figure_with_parameters_twice_and_a_bad_one(tasep):
     tasep(f"figures fig5 --out one {QUICK} -p k 2")
     first = contents("one")
     assert set(first) == {"fig5.png", "fig5.pdf", "fig5.csv", "record.json"}
@@ -35,9 +38,8 @@ def test_one_figure_with_parameters_twice_and_a_failure(tasep):
     tasep(f"figures fig5 --out one {QUICK} -p k 2")
     assert contents("one") == first
 
-    # Figure 5 is drawn before d is used, and still must not replace the earlier one.
-    failed = tasep(f"figures 04 --out one {QUICK} -p k 4 -p d 100", code=1).output
-    assert "04_examples.ipynb failed in cell" in failed and "off the lattice" in failed
+    (line,) = tasep(f"figures 04 --out one {QUICK} -p k [2,20]", code=1).output.splitlines()
+    assert "04_examples: k must be a whole number" in line
     assert contents("one") == first
 
 
@@ -81,15 +83,54 @@ def test_papermill_sees_every_parameter_and_all_figures_are_made(tasep):
     assert all(f"fig{n}" in listed for n in range(1, 8))
 
 
-@pytest.mark.skipif(os.name == "nt", reason="replaces the process only on POSIX")
-def test_lab_keeps_edits(tasep, monkeypatch):
-    tasep("lab --no-launch")
-    copies = sorted(Path("tasep-notebooks").resolve().iterdir())
-    assert [x.read_bytes() for x in copies] == [x.read_bytes() for x in shipped_notebooks()]
-    copies[0].write_text("my edits")
-    copies[1].unlink()
-    launched = []
-    monkeypatch.setattr(os, "execv", lambda _, command: launched.append((Path.cwd(), command)))
-    tasep("lab --port 8899")
-    assert copies[0].read_text() == "my edits" and copies[1].exists()
-    assert launched == [(copies[0].parent, [sys.executable, "-m", "jupyterlab", "--port", "8899"])]
+def test_two_runs_into_one_folder_keep_both_records(tmp_path):
+    command = [sys.executable, "-m", "tasep", "figures", "--out", str(tmp_path)]
+    runs = [subprocess.Popen([*command, name]) for name in ("fig2", "fig4")]
+    assert [run.wait(300) for run in runs] == [0, 0]
+    assert set(read_record(tmp_path)["figures"]) == {"fig2", "fig4"}
+
+
+def test_a_record_of_format_1_keeps_its_entries(tmp_path):
+    old = {"notebook": "04_examples.ipynb", "parameters": {"k": 3}, "versions": {"numba": "0.61"}}
+    (tmp_path / "record.json").write_text(json.dumps({"format": 1, "figures": {"fig5": old}}))
+    deliver(["fig1"], tmp_path / "staging", tmp_path, {"notebook": "01_model.ipynb"})
+    figures = read_record(tmp_path)["figures"]
+    assert figures["fig5"] == old and figures["fig1"]["notebook"] == "01_model.ipynb"
+
+
+def test_a_pdf_held_by_a_viewer_leaves_all_as_it_was(tmp_path, monkeypatch):
+    for folder, text in ("new", "new"), ("out", "old"):
+        (tmp_path / folder).mkdir()
+        for ending in "csv", "pdf", "png":
+            (tmp_path / folder / f"fig5.{ending}").write_text(text)
+    before, replace = contents(tmp_path / "out"), Path.replace
+
+    def as_on_windows(path, target):
+        if target.suffix == ".pdf":
+            raise PermissionError
+        return replace(path, target)
+
+    monkeypatch.setattr(Path, "replace", as_on_windows)
+    with pytest.raises(ValueError, match=r"fig5.pdf is open in another program"):
+        deliver(["fig5"], tmp_path / "new", tmp_path / "out", {})
+    assert contents(tmp_path / "out") == before
+
+
+def test_a_notebook_that_fails_leaves_its_earlier_figures(tasep, monkeypatch):
+    cells = [
+        new_code_cell('fail = False\nout = ""', metadata={"tags": ["parameters"]}),
+        new_code_cell(
+            "from tasep import display\nchart = display.Chart()\n"
+            'chart[0].exact([0, 1], [0, 1 + fail], "line")\nchart.publish("mine", out)'
+        ),
+        new_code_cell("assert not fail, 'on purpose'"),
+    ]
+    kernel = {"name": "python3", "language": "python", "display_name": "Python 3"}
+    path = Path("01_mine.ipynb").resolve()
+    nbformat.write(new_notebook(cells=cells, metadata={"kernelspec": kernel}), path)
+    monkeypatch.setattr(sys.modules["tasep.cli.figures"], "shipped_notebooks", lambda: [path])
+    tasep("figures")
+    first = contents("figures")
+    failed = tasep("figures -p fail true", code=1).output
+    assert "01_mine.ipynb failed in cell 3" in failed and "on purpose" in failed
+    assert contents("figures") == first
