@@ -11,7 +11,7 @@ test: .venv/installed
 	$(BIN)/pytest
 
 lab: .venv/installed
-	$(BIN)/jupyter lab notebooks
+	$(BIN)/jupyter lab notebooks/00_primer.ipynb --notebook-dir .
 
 lint: .venv/installed
 	$(BIN)/ruff check

@@ -21,13 +21,16 @@ TAGS = {"parameters", "checks", "solution"}
 MAY_IMPORT = {
     "model": set(),
     "formulas": set(),
-    "exact": {"model", "progress"},
-    "simulation": {"model", "progress"},
-    "genes": set(),
+    "readers": set(),
+    "exact": {"model"},
+    "simulation": {"model"},
+    "inference": {"model", "simulation"},
+    "genes": {"model", "readers", "simulation", "inference"},
     "paper": {"model", "exact", "simulation"},
-    "display": {"model", "files", "paper"},
-    "explore": {"model", "exact", "simulation", "paper", "display"},
+    "display": {"model", "paper"},
+    "explore": {"model", "exact", "simulation", "paper", "display", "genes"},
 }
+PLUMBING = {"export", "files", "jit", "parallel", "progress"}
 
 
 def each(paths):
@@ -41,7 +44,7 @@ def test_imports_point_one_way(layer):
     modules = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
     modules |= {x.name for node in nodes if isinstance(node, ast.Import) for x in node.names}
     ours = {[*name.split("."), "all"][1] for name in modules if name.split(".")[0] == "tasep"}
-    assert files and ours <= {layer, *MAY_IMPORT[layer]}
+    assert files and ours <= {layer, *MAY_IMPORT[layer], *PLUMBING}
 
 
 @each([path for path in PAGES if "```python" in path.read_text("utf-8")])
