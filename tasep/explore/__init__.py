@@ -1,5 +1,6 @@
 """Sliders for a notebook. Each function returns an explorer; put it last in a cell to show it."""
 
+from tasep.explore.control import critical_path, gene_control
 from tasep.explore.examples import bottleneck, slow_entry, two_slow_sites
 from tasep.explore.phase_diagram import phases
 from tasep.explore.queues import slow_site, two_kinds
@@ -8,7 +9,9 @@ from tasep.explore.weights import boxes, excitations
 __all__ = [
     "bottleneck",
     "boxes",
+    "critical_path",
     "excitations",
+    "gene_control",
     "phases",
     "slow_entry",
     "slow_site",

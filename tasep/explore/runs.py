@@ -7,6 +7,7 @@ import numpy as np
 from tasep.display import style
 from tasep.explore.layout import Axis, Plot, Tile
 from tasep.model import Lattice
+from tasep.simulation.critical_path import Sensitivity
 from tasep.simulation.history import Trajectory
 from tasep.simulation.replicas import Track
 from tasep.simulation.run import Request, Run, run_track
@@ -23,7 +24,7 @@ def quick(model: Lattice, density: bool = False) -> Run:
     return run_track(Track.of(model), Request(4e-3, density, max_hops=3e8), SEED, progress=False)
 
 
-def current_text(run: Run) -> str:
+def current_text(run: Run | Sensitivity) -> str:
     """A simulated current with its error."""
     text = f"{run.current:.5f}\N{NO-BREAK SPACE}±\N{NO-BREAK SPACE}{run.current_error:.5f}"
     return text if run.converged else f"{text} (not converged)"

@@ -175,6 +175,32 @@ def test_excitations():
     assert total == view.shown["lambda"] and view.caption.endswith(f"λ = {total}.")
 
 
+@pytest.mark.parametrize(
+    ("name", "values", "green"),
+    [
+        ("critical_path", {"r1": 1}, [156, 191, 407, 744, 997]),
+        ("gene_control", {"alpha": 0.04}, range(715, 751)),
+    ],
+)
+def test_shares(name, values, green):
+    view = view_of(name, **values)
+    (left, right), result = view.tiles, view.shown["sensitivity"]
+    plot, drawn = Reading(left), np.zeros(len(result.shares))
+    for color in style.WALL, style.PURPLE, style.GREEN, style.BLUE:
+        bonds, shares = plot.read(Line, color=color)[:, 1::2]
+        drawn[bonds.round().astype(int)] = shares
+        assert color != style.GREEN or set(bonds.round()) <= set(green)
+    assert drawn[1:] == pytest.approx(result.shares[1:], abs=6e-4)
+    bars, frames = find(right.shapes, Area), find(right.shapes, Line)
+    lengths = [np.ptp(x.points[:, 0]) / np.ptp(frames[0].points[:, 0]) for x in bars]
+    assert lengths == pytest.approx([share for share, _ in view.shown["totals"].values()])
+    assert sum(lengths) == pytest.approx(1)
+    assert lengths[2] == pytest.approx(result.shares[green].sum())
+    assert [x.text[:5] for x in find(right.shapes, Text, size=11)] == [f"{x:.3f}" for x in lengths]
+    assert f"{lengths[2]:.1%}" in view.caption
+    assert_captioned(view, result)
+
+
 def test_the_png_has_the_shapes_where_the_layout_puts_them():
     view = view_of("slow_site")
     pixels = imread(io.BytesIO(paint.Painter().png(view)))[..., :3]

@@ -102,6 +102,25 @@ def test_coexistence_survives_a_sliders_rounding():
     assert explore.phases(0.1 + 0.2, 0.3).shown["phase"].startswith("Coexistence")
 
 
+def test_critical_path():
+    explorer = explore.critical_path(0.3)
+    share_of, slider = explorer.shown["sensitivity"].share_of, explorer.sliders["r1"]
+    assert share_of(range(558, 564))[0] > 0.8 and share_of([156, 191])[0] < 0.01
+    slider.value = 1
+    result = explorer.shown["sensitivity"]
+    assert result.converged and result.share_of([156, 191])[0] > 0.5
+
+
+def test_gene_control():
+    explorer = explore.gene_control(0.001)
+    # To second order j = alpha - T alpha^2, where T is the time to clear the first ten codons.
+    T = sum(1 / explorer.shown["model"].float_rates()[1:11])
+    assert explorer.shown["sensitivity"].shares[0] == pytest.approx(1 / (1 + 0.001 * T), abs=0.005)
+    explorer.sliders["alpha"].value = 1
+    totals = explorer.shown["totals"]
+    assert totals["initiation, α"][0] < 0.01 and totals["codons 715 to 750"][0] > 0.6
+
+
 def test_a_failed_redraw_says_so_until_the_next_one(monkeypatch):
     def interrupted(*_, **__):
         raise KeyboardInterrupt

@@ -1,0 +1,143 @@
+"""Explorers of the critical path: which bonds control the current."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache, lru_cache
+
+import numpy as np
+
+from tasep.display import style
+from tasep.explore import runs
+from tasep.explore.definition import RATE, Slider
+from tasep.explore.layout import Axis, Plot, Tile, View, points
+from tasep.explore.shapes import PAPER, Area, Line
+from tasep.explore.widget import explorer
+from tasep.genes import ecoli_codon_rates, lac_operon
+from tasep.model import Open
+from tasep.simulation.critical_path import Sensitivity, trace_track
+from tasep.simulation.replicas import Track
+
+HEIGHT, ATOL, MOST_HOPS = 330, 0.02, 4e9
+
+# Figure 7's lattice.
+L, R2 = 1000, 0.3
+TYPE_1 = [27, 79, 262, 558, 563, 655, 686, 701, 720, 888]
+TYPE_2 = [156, 191, 407, 744, 997]
+PAIR = range(558, 564)  # the closest two of type 1, and the bonds between them
+
+FOOTPRINT, STRETCH = 10, range(715, 751)  # lacZ's slowest stretch
+
+Groups = dict[str, tuple[Sequence[int], str]]  # a name, and its bonds and colour
+
+
+@explorer(r1=RATE)
+def critical_path(r1: float = 0.1) -> View:
+    """Where the critical path lives in figure 7's lattice, and its jump to the type 2 sites."""
+    model, result = _figure_7(r1)
+    groups: Groups = {
+        "the closest type 1 pair, 558 to 563": (PAIR, style.WALL),
+        "the other type 1 bonds": ([i for i in TYPE_1 if i not in PAIR], style.PURPLE),
+        f"the type 2 bonds, of rate {R2}": (TYPE_2, style.GREEN),
+    }
+    (pair, _), (second, _) = result.share_of(PAIR), result.share_of(TYPE_2)
+    window = range(550, 572) if pair > second else range(146, 202)
+    left, right = Tile(HEIGHT), Tile(HEIGHT)
+
+    share = Axis("share $s_i$", 0, 0.55, (0, 0.25, 0.5))
+    bonds = Axis("", 0, L, range(0, L + 1, 250))
+    whole = Plot(left, bonds, share, bottom=140)
+    whole.shade(window[0], window[-1], style.GREY)
+    whole.dots(TYPE_1, share.high, style.WALL, "type 1", radius=2.5)
+    whole.dots(TYPE_2, share.high, PAPER, "type 2", edge=style.GREEN)
+    _draw_shares(whole, result, model.bonds, groups, width=2)
+    near = Axis("bond $i$", window[0] - 1, window[-1] + 1, [i for i in window if i % 10 == 0])
+    close_up = Plot(left, near, share, "close-up of the grey band", top=188)
+    _draw_shares(close_up, result, window, groups, width=200 / len(window))
+    totals = _draw_totals(right, result, model, groups)
+
+    caption = (
+        f"At r₁ = {r1:.2f} the path spends {pair:.1%} of its time on bonds 558 to 563 and "
+        f"{second:.1%} on the type 2 bonds. The current is {runs.current_text(result)}."
+    )
+    return View([left, right], caption, {"model": model, "sensitivity": result, "totals": totals})
+
+
+@explorer(alpha=Slider(0.001, 1, log=True))
+def gene_control(alpha: float = 0.005) -> View:
+    """Control of lacZ's protein output passes from initiation to codons 715 to 750."""
+    model = Open.from_rates(_lacz(), alpha, FOOTPRINT)
+    result = _trace(model)
+    stretch, _ = result.share_of(STRETCH)
+    groups: Groups = {
+        "initiation, $α$": ([0], style.WALL),
+        f"the first {FOOTPRINT} codons, which must clear": (range(1, FOOTPRINT + 1), style.PURPLE),
+        "codons 715 to 750": (STRETCH, style.GREEN),
+    }
+    left, right = Tile(HEIGHT), Tile(HEIGHT)
+
+    codons = Axis("codon $i$", -15, model.L, range(0, model.L, 250))
+    share = Axis("share $s_i$", 0, 0.1, (0, 0.05, 0.1))
+    plot = Plot(left, replace(codons, label=""), share, "each codon's share", bottom=140)
+    _draw_shares(plot, result, model.bonds[1:], groups, width=1.2)
+    crossing = np.convolve(1 / np.array(_lacz()), np.ones(FOOTPRINT), "valid")
+    time = Axis("time", 0, 1.05 * crossing.max(), range(0, int(crossing.max()), 25))
+    plot = Plot(left, codons, time, f"mean time to cross the next {FOOTPRINT}, unhindered", top=188)
+    plot.shade(STRETCH[0], STRETCH[-1], style.GREEN, 0.3)
+    plot.line(np.arange(1, len(crossing) + 1), crossing, style.INK, width=0.7)
+    totals = _draw_totals(right, result, model, groups)
+
+    caption = (
+        f"At α = {alpha:.3g} initiation has {result.shares[0]:.1%} of the control, and codons "
+        f"715 to 750 have {stretch:.1%}. The current is {runs.current_text(result)}."
+    )
+    return View([left, right], caption, {"model": model, "sensitivity": result, "totals": totals})
+
+
+@lru_cache(32)  # past the jump, a run takes seconds
+def _figure_7(r1: float) -> tuple[Open, Sensitivity]:
+    model = Open(L, dict.fromkeys(TYPE_1, r1) | dict.fromkeys(TYPE_2, R2))
+    return model, _trace(model)
+
+
+@cache
+def _lacz() -> list[float]:
+    (gene,) = (gene for gene in lac_operon() if gene.name == "lacZ")
+    return gene.rates(ecoli_codon_rates())
+
+
+def _trace(model: Open) -> Sensitivity:
+    result = trace_track(Track.of(model), ATOL, runs.SEED, progress=False, max_hops=MOST_HOPS)
+    return replace(result, model=model)
+
+
+def _with_the_rest(groups: Groups, bonds: Sequence[int]) -> Groups:
+    grouped = {bond for members, _ in groups.values() for bond in members}
+    return {**groups, "all the rest": ([i for i in bonds if i not in grouped], style.BLUE)}
+
+
+def _draw_shares(
+    plot: Plot, result: Sensitivity, bonds: Sequence[int], groups: Groups, width: float
+) -> None:
+    """A stem for each of these bonds that has a visible share, in the colour of its group."""
+    for members, color in reversed(_with_the_rest(groups, bonds).values()):
+        seen = [i for i in members if i in bonds and result.shares[i] > plot.y.high / 1000]
+        plot.stems(seen, 0, result.shares[seen], color, width=width)
+
+
+def _draw_totals(
+    tile: Tile, result: Sensitivity, model: Open, groups: Groups
+) -> dict[str, tuple[float, float]]:
+    """A bar for each group's share. Returns the shares and their errors."""
+    left, length, totals = 24, 240, {}
+    tile.text(left, 12, "share of the control over the current")
+    for row, (name, (members, color)) in enumerate(_with_the_rest(groups, model.bonds).items()):
+        total, error = totals[name.replace("$", "")] = result.share_of(members)
+        top = 62 + 68 * row
+        heights = top + np.array([0, 24, 24, 0, 0])
+        across = np.array([0, 0, length, length, 0])
+        tile.text(left, top - 12, name)
+        tile.add(Area(points(left + total * across, heights), color, opacity=1))
+        tile.add(Line(points(left + across, heights), style.GREY, width=0.8))
+        # No error is shown as zero.
+        tile.text(left + length + 8, top + 12, f"{total:.3f} ± {max(error, 0.001):.3f}", size=11)
+    return totals
