@@ -25,6 +25,14 @@ def canvas(width: float, height: float, scale: float = 0.33) -> tuple[Chart, Axe
     return chart, ax
 
 
+def drawn_walls(model: Lattice) -> list[int]:
+    """The model's walls, but for an end with a symbol of its own: that is free rather than slow."""
+    ends = (0, model.L) if isinstance(model, Open) else ()
+    inner = {s for bond, p in model.bond_rates.items() if bond not in ends for s in symbols_in(p)}
+    free = [bond for bond in ends if set(symbols_in(model.rate(bond))) - inner]
+    return [bond for bond in model.walls if bond not in free]
+
+
 def draw_sites(ax: Axes, C: Sequence[int], x: Iterable[float], y: Iterable[float]) -> None:
     """A filled circle for each particle and an open one for each hole."""
     where = np.column_stack([list(x), list(y)])
@@ -87,39 +95,43 @@ def _title(model: Lattice) -> str:
 
 
 def _sketch(model: Lattice, sites: list[int]) -> Chart:
-    x = dict(zip(sites, 2.5 + np.cumsum(np.minimum(np.diff([0, *sites]), 2)) - 1, strict=True))
-    end = x[model.L]
-    chart, ax = canvas(max(end + 2.5, 8), 4.3, scale=0.4)
+    steps = np.minimum(np.diff([0, *sites]), 2)  # a stretch that is left out takes one place
+    x = dict(zip(sites, 1.5 + np.cumsum(steps), strict=True))
+    chart, ax = canvas(max(x[model.L] + 2.5, 8), 3.9, scale=0.4)
+    ax.text(0.3, 3.5, _title(model), va="center", size=9, color=style.GREY)
     draw_sites(ax, [0] * len(x), x.values(), [1.5] * len(x))
-    ax.text(0.3, 3.9, _title(model), va="center", size=9, color=style.GREY)
     for site, at in x.items():
         if len(x) == model.L or site in model.bond_rates or site in (1, model.L):
-            level = 0.75 - 0.4 * (site > 99 and site - 1 in model.bond_rates and site % 2)
+            crowded = site > 99 and site - 1 in model.bond_rates and site % 2
+            level = 0.35 if crowded else 0.75
             ax.text(at, level, str(site), ha="center", va="center", size=7.5, color=style.GREY)
         if site < model.L and site + 1 not in x:
             ax.text(at + 1, 1.5, "···", ha="center", va="center")
-    ends = [0, model.L] if isinstance(model, Open) else []
-    for bond in {*model.bond_rates, *ends}:
-        at, rate = x.get(bond, 1.5), model.rate(bond)
-        slow = bond in model.walls
-        name = {0: "α", model.L: "β"}[bond] if bond in ends else ""
-        label = rate_label(rate) if name in ("", rate_label(rate)) else f"{name}={rate_label(rate)}"
-        shift = 0.45 * ((bond == ends[1]) - (bond == 0)) if ends else 0
-        draw_hop(
-            ax,
-            at + min(0, shift),
-            at + 1 + max(0, shift),
-            1.5,
-            label,
-            style.WALL if slow else style.INK,
-        )
-        ax.vlines([at + 0.5] * slow, 1, 2, style.WALL, linewidth=2.2)
-    if not ends:
-        back = [end + 0.6, end + 1.2, end + 1.2, 1.3, 1.3], [1.5, 1.5, 0.1, 0.1, 1.5]
-        ax.plot(*back, color=style.GREY, linewidth=0.8)
-        arrow = {"arrowstyle": "-|>", "color": style.GREY, "linewidth": 0.8, "shrinkA": 0}
-        ax.annotate("", (2.15, 1.5), (1.3, 1.5), arrowprops=arrow)
+    _draw_rates(ax, model, {0: 1.5, **x})
+    if isinstance(model, Ring):
+        _draw_way_back(ax, x[model.L])
     return chart
+
+
+def _draw_rates(ax: Axes, model: Lattice, x: dict[int, float]) -> None:
+    """An arc with its rate on each end and each bond whose rate is not 1, and the walls."""
+    ends = {0: "α", model.L: "β"} if isinstance(model, Open) else {}
+    walls = drawn_walls(model)
+    for bond in sorted({*model.bond_rates, *ends}):
+        start, end, label = x[bond], x[bond] + 1, rate_label(model.rate(bond))
+        if bond in ends:  # a longer arc, with room for the name
+            start, end = (start - 0.45, end) if bond == 0 else (start, end + 0.45)
+            label = label if label == ends[bond] else f"{ends[bond]}={label}"
+        draw_hop(ax, start, end, 1.5, label, style.WALL if bond in walls else style.INK)
+    ax.vlines([x[bond] + 0.5 for bond in walls], 1, 2, style.WALL, linewidth=2.2)
+
+
+def _draw_way_back(ax: Axes, last: float) -> None:
+    """The line that joins a ring's last site to its first."""
+    corners = [last + 0.6, last + 1.2, last + 1.2, 1.3, 1.3], [1.5, 1.5, 0.1, 0.1, 1.5]
+    ax.plot(*corners, color=style.GREY, linewidth=0.8)
+    arrow = {"arrowstyle": "-|>", "color": style.GREY, "linewidth": 0.8, "shrinkA": 0}
+    ax.annotate("", (2.15, 1.5), (1.3, 1.5), arrowprops=arrow)
 
 
 def _rates(model: Lattice) -> Chart:

@@ -1,0 +1,148 @@
+"""Histories of a lattice: as a moving picture, and as a space-time diagram.
+
+A history is a table of occupations, with a row for each moment and a column for each site.
+"""
+
+import io
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import to_rgb
+from numpy.typing import ArrayLike, NDArray
+from PIL import Image
+
+from tasep.display import style
+from tasep.display.chart import Chart
+from tasep.display.lattice import canvas, draw_row
+
+PITCH = 22  # pixels to a site; a whole number makes all particles alike, which compresses well
+DPI = 128
+LANE, MARGIN = 3, 5  # in sites: a lane's height, and the room for its count
+MARKED = 5  # every fifth particle is coloured, for the eye to follow
+MILLISECONDS = 90
+MOST_SITES, MOST_FRAMES = 60, 1000
+
+
+@dataclass(frozen=True, repr=False)
+class Film:
+    """An animated PNG. It needs no kernel or script, and is a still where it cannot move."""
+
+    png: bytes
+
+    def __repr__(self) -> str:
+        return "<moving picture>"
+
+    def _repr_png_(self) -> bytes:
+        return self.png
+
+
+def film(lanes: Mapping[str, ArrayLike], walls: Mapping[str, Sequence[int]] | None = None) -> Film:
+    """Histories of open lattices, by title, played one under another with a count of who left.
+
+    `walls` has the slow sites of a lane under its title. Each row of a history is one frame, so
+    rows should be well under one unit of time apart.
+    """
+    histories = _histories(lanes)
+    frames, L = histories[0].shape
+    if any(history.shape != (frames, L) for history in histories):
+        raise ValueError("The lanes of a film must have the same numbers of rows and of sites.")
+    if L > MOST_SITES or frames > MOST_FRAMES:
+        raise ValueError(
+            f"A film has at most {MOST_SITES} sites and {MOST_FRAMES} rows: use space_time."
+        )
+    palette = _palette()
+    pictures = [
+        picture.quantize(palette=palette, dither=Image.Dither.NONE)
+        for picture in _frames(dict(zip(lanes, histories, strict=True)), walls or {})
+    ]
+    buffer, still = io.BytesIO(), pictures[-1]
+    options = {"default_image": True, "duration": MILLISECONDS, "loop": 0, "bits": 4}
+    still.save(buffer, "png", save_all=True, append_images=pictures, **options)
+    return Film(buffer.getvalue())
+
+
+def space_time(
+    lanes: Mapping[str, ArrayLike],
+    step: float = 1,
+    walls: Mapping[str, Sequence[int]] | None = None,
+) -> Chart:
+    """A panel for each history, by title: particles are dark, and time runs down the page.
+
+    The rows of a history are `step` apart in time. `walls` is as in `film`.
+    """
+    histories = _histories(lanes)
+    chart = Chart(len(histories), height=3.4)
+    for panel, title, history in zip(chart, lanes, histories, strict=True):
+        frames, L = history.shape
+        extent = 0.5, L + 0.5, step * (frames - 0.5), -step / 2
+        look = {"cmap": "Greys", "vmin": 0, "vmax": 1.2, "interpolation": "nearest"}
+        panel.ax.imshow(history, aspect="auto", extent=extent, **look)
+        panel.mark((walls or {}).get(title, []))
+        limits = {"xlim": extent[:2], "ylim": extent[2:]}
+        panel.set(title, None, xlabel="site", ylabel="time" * (panel is chart[0]), **limits)
+    return chart
+
+
+def _histories(lanes: Mapping[str, ArrayLike]) -> list[NDArray]:
+    tables = [np.asarray(x) for x in lanes.values()] if isinstance(lanes, Mapping) else []
+    if not tables or not all(x.ndim == 2 and x.size and np.isin(x, (0, 1)).all() for x in tables):
+        raise ValueError(
+            "lanes must be a dict from a title to a table of 0s and 1s, with a row for each "
+            "moment, such as {'mine': trajectory(model, 50).occupations}."
+        )
+    return [table.astype(int) for table in tables]
+
+
+def _departures(history: NDArray) -> NDArray:
+    """How many particles have left by each row: the fewest that let none move backwards."""
+    beyond = np.cumsum(history[:, ::-1], axis=1)  # particles on the last 1, 2, ... sites
+    lost = np.max(beyond[:-1] - beyond[1:], axis=1, initial=0)
+    return np.concatenate([[0], np.cumsum(lost)])
+
+
+def _frames(
+    lanes: Mapping[str, NDArray], walls: Mapping[str, Sequence[int]]
+) -> Iterator[Image.Image]:
+    """Each frame: the particles and the counts, over a background that is drawn once."""
+    frames, L = next(iter(lanes.values())).shape
+    width, height = L + 1 + MARGIN, LANE * len(lanes)
+    chart, ax = canvas(width, height)
+    chart.figure.set_dpi(DPI)
+    chart.figure.set_size_inches(width * PITCH / DPI, height * PITCH / DPI)
+    points = 72 * PITCH / DPI  # to a site
+    screen, moving = FigureCanvasAgg(chart.figure), []
+    for row, (title, history) in enumerate(lanes.items()):
+        y = height - LANE * row - 2
+        ax.text(0.6, y + 1.1, title, size=0.65 * points, va="center")
+        ax.plot(range(1, L + 1), [y] * L, "o", color=style.PALE, markersize=0.25 * points, mew=0)
+        draw_row(ax, [], walls.get(title, []), 0, y)
+        look = {"markersize": 0.75 * points, "markeredgewidth": 0, "animated": True}
+        dots = [ax.plot([], [], "o", color=c, **look)[0] for c in (style.PARTICLE, style.SKY)]
+        count = ax.text(L + 1.2, y, "", size=0.65 * points, va="center", animated=True)
+        moving.append((y, history, _departures(history), dots, count))
+    screen.draw()
+    background = screen.copy_from_bbox(chart.figure.bbox)
+    for frame in range(frames):
+        screen.restore_region(background)
+        for y, history, departures, dots, count in moving:
+            sites = np.flatnonzero(history[frame])[::-1] + 1
+            marked = (departures[frame] + np.arange(len(sites))) % MARKED == 0
+            for line, chosen in zip(dots, [sites[~marked], sites[marked]], strict=True):
+                line.set_data(chosen, [y] * len(chosen))
+                ax.draw_artist(line)
+            count.set_text(f"→ {departures[frame]} out")
+            ax.draw_artist(count)
+        yield Image.fromarray(np.asarray(screen.buffer_rgba())).convert("RGB")
+
+
+def _palette() -> Image.Image:
+    """Sixteen colours: white, and the shades in which each ink fades into it."""
+    inks = {style.PARTICLE: 7, style.SKY: 4, style.WALL: 4}
+    colours = [np.ones(3)]
+    for ink, shades in inks.items():
+        colours += list(np.linspace(to_rgb(ink), np.ones(3), shades, endpoint=False))
+    palette = Image.new("P", (1, 1))
+    palette.putpalette(np.round(255 * np.ravel(colours)).astype(int).tolist())
+    return palette

@@ -1,0 +1,261 @@
+"""Graphs whose nodes are configurations and whose arrows are hops (figure 2 and its kin)."""
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
+from numpy.typing import NDArray
+
+from tasep.display import style
+from tasep.display.chart import Chart
+from tasep.display.lattice import canvas, draw_row, drawn_walls, rate_label
+from tasep.model import Configuration, Lattice, Open
+
+if TYPE_CHECKING:
+    from tasep.paper import Method
+
+# Labels, by configuration or by its text. They may hold $mathematics$.
+Names = Mapping[Configuration, str] | Mapping[str, str]
+Point = NDArray[np.float64]
+
+SCALE = 0.2  # inches to a site
+HEIGHT, ROW, GAP = 1.5, 3.3, 1.2  # in sites: of a node, between rows, between nodes in a row
+SHADE = "#e3f1fa"
+
+
+def hop_graph(model: Lattice) -> Chart:
+    """Every configuration of an open lattice of up to three sites, and the rate of every hop."""
+    if not isinstance(model, Open) or model.L > 3:
+        raise ValueError("hop_graph draws open lattices of up to 3 sites: use backward_graph.")
+    columns = defaultdict(list)
+    for C in model.configurations():
+        columns[sum(C)].append(C)
+    step, tallest = model.L + 4.5, max(map(len, columns.values()))
+    sheet = _Sheet(step * len(columns), 4.5 * tallest - 1.5, model.L, drawn_walls(model), scale=0.3)
+    at = {}
+    for particles, column in columns.items():
+        for row, C in enumerate(column):
+            y = sheet.height / 2 + 4.5 * ((len(column) - 1) / 2 - row)
+            at[C] = sheet.node(C, step * (particles + 0.5), y)
+    for C in at:
+        for bond, after in model.hops(C):
+            sheet.arrow(at[C], at[after], bond in sheet.walls)
+            below = at[C][1] + at[after][1] < sheet.height
+            sheet.label(at[C], at[after], rate_label(model.rate(bond)), bond in sheet.walls, below)
+    return sheet.chart
+
+
+def basins(method: "Method", names: Names | None = None) -> Chart:
+    """The regular hops alone: each blocked configuration under all that drain into it."""
+    labels = _labels(method, names)
+    layered = [_layers(method, C, method.regular) for C in method.B]
+    step = _node_width(method.model.L, labels) + GAP
+    widths = [step * max(map(len, layers)) + GAP for layers in layered]
+    height = ROW * (max(map(len, layered)) - 1) + 3.6
+    sheet = _Sheet(sum(widths) + GAP * len(widths), height, method.model.L, _walls(method), labels)
+    left = GAP / 2
+    for layers, width in zip(layered, widths, strict=True):
+        sheet.shade(left, width, ROW * (len(layers) - 1) + 3)
+        _draw_layers(sheet, method, layers, left + width / 2)
+        left += width + GAP
+    return sheet.chart
+
+
+def backward_graph(
+    method: "Method",
+    C: Configuration | str,
+    k: int = 0,
+    path: Sequence[Configuration] = (),
+    names: Names | None = None,
+) -> Chart:
+    """The backward paths from C through V_k(C) to S_k(C), with `path` picked out.
+
+    Blocked configurations have a heavy outline, and slow hops are double arrows. `names` maps
+    configurations to their labels.
+    """
+    return _around(method, method.configuration(C), k, names, path, ledger=False)
+
+
+def balance(method: "Method", C: Configuration | str, names: Names | None = None) -> Chart:
+    """Equation (34) for a blocked C: the slow hops into its basin from S_1, and out of it.
+
+    The hops that make up h_1(C) carry their terms of (36).
+    """
+    if method.configuration(C) not in method.B:
+        raise ValueError(f"{method.text(C)} is not blocked: choose one of method.B.")
+    return _around(method, method.configuration(C), 1, names, (), ledger=True)
+
+
+def _around(
+    method: "Method",
+    C: Configuration,
+    order: int,
+    names: Names | None,
+    path: Sequence[Configuration],
+    ledger: bool,
+) -> Chart:
+    """C under V, with S on the left and, for a ledger, where slow hops lead on the right."""
+    V, S = method.V(order, C), sorted(method.S(order, C))
+    labels, layers = _labels(method, names), _layers(method, C, V)
+    inside = [D for layer in layers for D in layer]
+    entering = [(before, D) for D in inside for before in S if D in method.slow[before]]
+    leaving = [(D, after) for D in inside for after in method.slow[D] if ledger]
+    _face_outward(layers, {D for _, D in entering}, {D for D, _ in leaving})
+
+    node = _node_width(method.model.L, labels)
+    side, middle = node + 4.2, (node + GAP) * max(map(len, layers)) + GAP
+    depth = {D: row for row, layer in enumerate(layers) for D in layer}
+    left, right = _spread([depth[D] for _, D in entering]), _spread([depth[D] for D, _ in leaving])
+    top = max([ROW * (len(layers) - 1), *left, *right]) + 3.0
+    size = side + middle + (side if ledger else 0.3), top + (2 if ledger else 0.6)
+    sheet = _Sheet(*size, method.model.L, _walls(method), labels)
+    sheet.shade(side, middle, ROW * (len(layers) - 1) + 3)
+    chosen = set(pairwise(path[::-1]))
+    at = _draw_layers(sheet, method, layers, side + middle / 2, chosen)
+
+    def term(sign: int, source: Configuration, target: Configuration) -> str:
+        if not ledger or source in method.B:
+            return ""
+        flow = sign * method.slow[source][target] * method.f(order)[source]
+        return ("+" + rate_label(flow)).replace("+-", "−")
+
+    for (before, D), y in zip(entering, left, strict=True):
+        start = sheet.node(before, 0.3 + node / 2, 1.8 + y, before in method.B)
+        sheet.arrow(start, at[D], True, (before, D) in chosen)
+        sheet.label(start, at[D], term(+1, before, D))
+    for (D, after), y in zip(leaving, right, strict=True):
+        end = sheet.node(after, size[0] - 0.3 - node / 2, 1.8 + y, after in method.B)
+        sheet.arrow(at[D], end, True)
+        sheet.label(at[D], end, term(-1, D, after))
+    if ledger:
+        titles = "in from $S_1$", "the basin: $V_1$ and its blocked end", "out to"
+        for x, title in zip([node / 2, size[0] / 2, size[0] - node / 2], titles, strict=True):
+            sheet.text(x, top + 1.1, title)
+    return sheet.chart
+
+
+def _walls(method: "Method") -> list[int]:
+    """The slow bonds, read off the method's own way of writing a configuration."""
+    stretches = method.text(method.B[0]).split("|")[:-1]
+    return np.cumsum([len(stretch) for stretch in stretches]).tolist()
+
+
+def _labels(method: "Method", names: Names | None) -> dict[Configuration, str]:
+    if names is not None and not isinstance(names, Mapping):
+        raise ValueError(f"names must be a dict from configuration to label, not {names!r}.")
+    return {method.configuration(C): name for C, name in (names or {}).items()}
+
+
+def _node_width(L: int, labels: Mapping[Configuration, str]) -> float:
+    return L + 1.0 + 1.5 * bool(labels)
+
+
+def _layers(
+    method: "Method", C: Configuration, among: Collection[Configuration]
+) -> list[list[Configuration]]:
+    """C, then those of `among` that are one regular hop before it, two hops, and so on."""
+    layers = [[C]]
+    while earlier := [D for D in among if not method.regular[D].keys().isdisjoint(layers[-1])]:
+        layers.append(sorted(earlier))
+    return layers
+
+
+def _face_outward(layers: list[list[Configuration]], entered: set, left: set) -> None:
+    """Put the nodes that slow hops enter on the left, and those that they leave on the right."""
+    for layer in layers:
+        layer.sort(key=lambda C: (C in left) - (C in entered))
+
+
+def _spread(rows: Sequence[int]) -> list[float]:
+    """Heights as close to these ascending rows as nodes can stand without touching."""
+    heights: list[float] = []
+    for row in rows:
+        heights.append(max(ROW * row, heights[-1] + HEIGHT + 0.6 if heights else 0))
+    return heights
+
+
+def _draw_layers(
+    sheet: "_Sheet",
+    method: "Method",
+    layers: list[list[Configuration]],
+    centre: float,
+    chosen: Collection[tuple[Configuration, Configuration]] = (),
+) -> dict[Configuration, Point]:
+    at = {}
+    for row, layer in enumerate(layers):
+        for column, C in enumerate(layer):
+            x = centre + (sheet.node_width + GAP) * (column - (len(layer) - 1) / 2)
+            at[C] = sheet.node(C, x, 1.8 + ROW * row, C in method.B)
+    for C in at:
+        for after in method.regular[C]:
+            if after in at:
+                sheet.arrow(at[C], at[after], picked=(C, after) in chosen)
+    return at
+
+
+class _Sheet:
+    """A canvas for nodes and arrows, measured in sites."""
+
+    def __init__(
+        self,
+        width: float,
+        height: float,
+        L: int,
+        walls: Sequence[int],
+        labels: Mapping[Configuration, str] | None = None,
+        scale: float = SCALE,
+    ) -> None:
+        self.chart, self.ax = canvas(width, height, scale)
+        self.height, self.walls, self.labels = height, walls, labels or {}
+        self.node_width = _node_width(L, self.labels)
+        self.zoom = min(1, self.chart.figure.get_figwidth() / width / SCALE)
+
+    def text(self, x: float, y: float, text: str, color: str = style.INK) -> None:
+        self.ax.text(x, y, text, ha="center", va="center", size=11 * self.zoom, color=color)
+
+    def shade(self, left: float, width: float, height: float) -> None:
+        shape = "round,pad=0,rounding_size=0.8"
+        self.ax.add_patch(FancyBboxPatch((left, 0.3), width, height, shape, color=SHADE, zorder=0))
+
+    def node(self, C: Configuration, x: float, y: float, blocked: bool = False) -> Point:
+        """Draw C with its centre at (x, y), and return that point."""
+        left, shape = x - self.node_width / 2, f"round,pad=0,rounding_size={HEIGHT / 2}"
+        frame = FancyBboxPatch((left, y - HEIGHT / 2), self.node_width, HEIGHT, shape, zorder=1.5)
+        edge, weight = (style.INK, 1.8) if blocked else (style.PALE, 0.8)
+        frame.set(facecolor="white", edgecolor=edge, linewidth=weight * self.zoom)
+        self.ax.add_patch(frame)
+        draw_row(self.ax, C, self.walls, left + self.node_width - len(C) - 1.1, y)
+        if C in self.labels:
+            self.text(left + 1.1, y - 0.05, self.labels[C])
+        return np.array([x, y])
+
+    def arrow(self, start: Point, end: Point, slow: bool = False, picked: bool = False) -> None:
+        """An arrow from the rim of one node to the rim of another, doubled for a slow hop."""
+        step = end - start
+        half = np.array([self.node_width, HEIGHT]) / 2 + 0.15
+        rim = step / np.max(np.abs(step) / half)
+        if slow and abs(step[0]) > self.node_width:  # from side to side, to keep clear of others
+            rim = np.array([np.sign(step[0]) * half[0], np.clip(step[1], -0.55, 0.55)])
+        start, end = start + rim, end - rim
+        color = style.BLUE if picked else style.WALL if slow else style.GREY
+        arrow = FancyArrowPatch(tuple(start), tuple(end), shrinkA=0, shrinkB=0, zorder=1)
+        if slow:
+            arrow.set_arrowstyle("simple,head_length=0.8,head_width=0.8,tail_width=0.25")
+            arrow.set(facecolor="white", edgecolor=color, linewidth=1.2 + picked / 2)
+        else:
+            arrow.set_arrowstyle("-|>")
+            arrow.set(color=color, linewidth=1.1 + picked)
+        arrow.set_mutation_scale(12 * self.zoom)
+        self.ax.add_patch(arrow)
+
+    def label(
+        self, start: Point, end: Point, text: str, slow: bool = True, below: bool = False
+    ) -> None:
+        """Text beside the middle of the arrow between two nodes."""
+        step = (end - start) / np.linalg.norm(end - start)
+        upward = np.array([-step[1], step[0]]) * (-1 if step[0] < 0 else 1)
+        x, y = (start + end) / 2 + (-0.75 if below else 0.75) * upward
+        self.text(x, y, text, style.WALL if slow else style.INK)
