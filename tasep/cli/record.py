@@ -2,15 +2,18 @@
 
 import json
 import platform
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock
+from filelock import SoftFileLock, Timeout
 
 from tasep.files import replacing
 
 FORMAT = 1
+PATIENCE = 60  # seconds; the lock is held only while finished files are moved
 PACKAGES = ["tasep-companion", "matplotlib", "numba", "numpy", "python-flint", "scipy", "sympy"]
 
 
@@ -32,7 +35,7 @@ def deliver(names: list[str], staging: Path, folder: Path, made: dict[str, Any])
     """Move finished figures into the folder, and record them with what `made` says."""
     versions = {"python": platform.python_version(), **{name: version(name) for name in PACKAGES}}
     # Another run may be writing here too, so the record is read afresh, under the lock.
-    with FileLock(folder / ".record.lock"):
+    with _locked(folder):
         record = read_record(folder)
         moves = {file: folder / file.name for x in names for file in staging.glob(f"{x}.*")}
         for old in moves.values():
@@ -43,6 +46,16 @@ def deliver(names: list[str], staging: Path, folder: Path, made: dict[str, Any])
         text = json.dumps(record, indent=1, sort_keys=True) + "\n"
         with replacing(folder / "record.json") as draft:
             draft.write_text(text, encoding="utf-8", newline="\n")
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    path = folder / ".record.lock"
+    try:
+        with SoftFileLock(path, PATIENCE):  # works on network drives, and leaves no file behind
+            yield
+    except Timeout:
+        raise ValueError(f"{path} is held. If no other run is writing there, remove it.") from None
 
 
 def _check_free(path: Path) -> None:

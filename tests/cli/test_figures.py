@@ -17,7 +17,7 @@ QUICK = "-p L 60 -p rtol 0.02"
 
 
 def contents(folder):
-    return {path.name: path.read_bytes() for path in Path(folder).glob("[!.]*")}
+    return {path.name: path.read_bytes() for path in Path(folder).iterdir()}
 
 
 def test_one_figure_with_parameters_twice_and_a_bad_one(tasep):
