@@ -107,5 +107,16 @@ def test_committed_figures_are_precise(name):
 
 def test_the_conda_environment_agrees_with_pyproject():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
-    wanted = [f"python{project['requires-python']}", "pip", {"pip": ["-e ."]}]
-    assert yaml.safe_load((ROOT / "environment.yml").read_text("utf-8"))["dependencies"] == wanted
+    listed = yaml.safe_load((ROOT / "environment.yml").read_text("utf-8"))["dependencies"]
+    python, *packages, pip, ours = listed
+    # Binder understands only one fixed version.
+    assert python == project["requires-python"].replace(">", "python")
+    assert packages == [needed for needed in project["dependencies"] if ";" not in needed]
+    assert (pip, ours) == ("pip", {"pip": ["-e ."]})
+
+
+def test_the_citation_file_agrees_with_pyproject():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text("utf-8"))
+    assert (citation["version"], citation["license"]) == (project["version"], project["license"])
+    assert citation["references"][0]["url"].endswith("1305.0376")
