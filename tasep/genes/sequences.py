@@ -11,7 +11,7 @@ from itertools import accumulate
 from pathlib import Path
 
 from tasep.genes import codes
-from tasep.readers.sequences import Entry, read_entries
+from tasep.readers.sequences import PSEUDOGENE, Entry, read_entries
 from tasep.readers.text import FileError
 
 
@@ -66,8 +66,14 @@ def read_genes(
     left out. `genetic_code`, an NCBI number or name, is for the records that state none. With
     `gff`, a GFF3 file says where in each FASTA record the coding sequence is.
     """
-    genes = []
-    for record in read_records(path, genetic_code, gff):
+    genes, records = [], read_records(path, genetic_code, gff)
+    skipped = [record for record in records if isinstance(record, BadRecord) and record.skipped]
+    if len(skipped) == len(records):
+        raise FileError("it holds only pseudogenes. Give a gene that is translated.", path=path)
+    if uncut := [record.name for record in skipped if record.problem != PSEUDOGENE]:
+        count = f"{len(uncut)} of {len(records)} records"
+        warnings.warn(f"{gff} has no CDS for {count}, first {uncut[0]}.", stacklevel=2)
+    for record in records:
         if isinstance(record, Gene):
             genes.append(record)
         elif not record.skipped:

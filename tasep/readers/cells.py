@@ -11,7 +11,7 @@ Cell = float | str | date
 _KINDS = re.compile(
     r"(?P<n>[+-]?(\d+([' ]\d{3})*([.,]\d+)*[.,]?|[.,]\d+)([ed][+-]?\d+|[+-]\d{3})?)"
     r"|(?P<c>[ACGTU]{3})|(?P<e>)"
-    r"|(?P<x>(?!1/[a-z])[<>≤≥~≈+-]?\.?\d\S*|n/?a|nan|[+-]?inf(inity)?|null|none|#\S+|=.+|[-?.]+)",
+    r"|(?P<x>(?!1/[a-z])[<>≤≥~≈+-]?\.?[\d０-９]\S*|n/?a|nan|[+-]?inf(inity)?|null|none|#\S+|=.+|[-?.]+)",
     re.IGNORECASE | re.ASCII,
 )
 _GROUPED = re.compile(r"\+?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*")

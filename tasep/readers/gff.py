@@ -17,13 +17,14 @@ MOST_BYTES = 250_000_000
 
 @dataclass
 class Transcript:
-    """The CDS and exon lines that share a parent. Spans count from 0 and leave out their end."""
+    """The CDS, exon and UTR lines that share a parent. Spans are as Python's slices."""
 
     name: str
     sequence: str
     strand: int
     cds: list[tuple[int, int, str]] = field(default_factory=list)  # with the phase
     exons: list[tuple[int, int]] = field(default_factory=list)
+    utrs: list[tuple[int, int]] = field(default_factory=list)
     given: dict[str, str] = field(default_factory=dict)
 
 
@@ -70,7 +71,7 @@ def _transcripts(text: str) -> list[Transcript]:
         if len(fields) < 8 or not re.fullmatch(r"[1-9]\d* \d+", " ".join(fields[3:5])):
             raise FileError("this is not a line of GFF3, with nine columns. Correct it.", n)
         sequence, _, feature, start, end, _, strand, phase, attributes, *_ = *fields, ""
-        if feature not in ("CDS", "exon"):
+        if feature not in ("CDS", "exon", "five_prime_UTR", "three_prime_UTR"):
             continue
         if re.match(r'\w+ "', attributes):
             raise FileError("this is GTF, whose CDS leaves out the stop. Give GFF3.", n)
@@ -83,6 +84,8 @@ def _transcripts(text: str) -> list[Transcript]:
             transcript = transcripts.setdefault((sequence, parent), new)
             if feature == "exon":
                 transcript.exons.append((int(start) - 1, int(end)))
+            elif feature != "CDS":
+                transcript.utrs.append((int(start) - 1, int(end)))
             else:
                 transcript.cds.append((int(start) - 1, int(end), phase))
                 transcript.given |= given
@@ -111,7 +114,8 @@ def _cut(entry: Entry, transcript: Transcript, sequence: Seq, own_name: bool) ->
 
 def _cut_spliced(entry: Entry, transcript: Transcript) -> Entry:
     """The CDS of a transcript whose record is its exons, joined."""
-    exons = sorted(transcript.exons or [span[:2] for span in transcript.cds])[:: transcript.strand]
+    exons = transcript.exons or transcript.utrs + [span[:2] for span in transcript.cds]
+    exons = sorted(exons)[:: transcript.strand]
     length, letters = sum(end - start for start, end in exons), entry.letters
     if length > len(letters) or letters[length:].strip("A"):  # a poly(A) tail is in no exon
         problem = f"it has {len(letters)} bases, but its exons in the GFF3 file have {length}"

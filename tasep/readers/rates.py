@@ -15,14 +15,16 @@ from tasep.readers.rows import read_rows
 from tasep.readers.text import FileError, reading
 
 SENSE = set(unambiguous_dna_by_id[1].forward_table)
-_PROFILE = "This is a profile, for tasep infer"
+_INVERT = "Pass times=True (--times) to invert it"
 _REMEDIES = {
-    "time": "Pass times=True (--times) to invert it",
-    "occupancy": "Slow codons have more of it: pass times=True (--times) to invert it",
-    "density": _PROFILE,
-    "counts": _PROFILE,
+    "time": _INVERT,
+    "occupancy": f"It is high where the rate is low. {_INVERT}",
+    "density": "This is a profile, for tasep infer",
+    "counts": "This is a profile, for tasep infer",
     "usage": "Codon usage is not a rate",
 }
+_KAZUSA_COUNT = r"(?<=\d) ?\( ?\d+\)"  # their usage tables put it after each frequency
+_BY_CODON = {"density": "occupancy", "counts": "usage"}  # what they mean in a codon table
 
 
 class NotRates(FileError):
@@ -74,7 +76,8 @@ def site_rates(
             _check_order(table.cells(sites))
         elif len(table.headings) == 1:
             _check_lone_column(path, table, rows)
-        i = _choose(path, table, column, times, sites)
+        i = table.choose(column, {"time", "occupancy"} if times else {"rate"}, sites)
+        _check_meaning(path, table, i, column, times, {})
         return _rates(table.cells(i), times), table.label(i)
 
 
@@ -85,49 +88,47 @@ def codon_rates(
     with reading(path):
         rows = _unfold(read_rows(path))
         table, key = _codon_table(rows if column else upright(rows))
-        i = _choose(path, table, column, times, table.of_sites(table.body))
+        wanted = {"time", "occupancy", "density"} if times else {"rate"}
+        i = table.choose(column, wanted, table.of_sites(table.body))
+        _check_meaning(path, table, i, column, times, _BY_CODON)
         # A stop codon often has 0 or NA, which says that it has no rate.
-        listed = [
-            (codon(row.cell(key)), (row.line, row.cell(i)))
+        table.body = [
+            row
             for row in table.body
-            if codon(row.cell(key)) in SENSE or re.match(r"[0.,]*[1-9]", str(row.cell(i)))
+            if codon(row.cell(key)) in SENSE
+            or re.match(r"[0.,]*[1-9][\d.,eE+-]*$", str(row.cell(i)))
         ]
         given: dict[str, float] = {}
-        values = _rates([cell for _, cell in listed], times)
-        for (name, (line, _)), rate in zip(listed, values, strict=True):
-            if given.setdefault(name, rate) != rate:
-                raise FileError(f"{name} comes again with another value. Keep one.", line)
+        for row, rate in zip(table.body, _rates(table.cells(i), times), strict=True):
+            if given.setdefault(name := codon(row.cell(key)), rate) != rate:
+                raise FileError(f"{name} comes again with another value. Keep one.", row.line)
     rates = CodonRates((name, rate) for name, rate in given.items() if name in SENSE)
     rates.stops = {name: rate for name, rate in given.items() if name not in SENSE}
     return rates, table.label(i)
 
 
-def _choose(
-    path: str | Path, table: Table, column: str | int | None, times: bool, sites: int | None
-) -> int:
-    """The column to read. Stop where it holds something else, unless the user named it."""
-    wanted = {"time", "occupancy"} if times else {"rate"}
-    i = table.choose(column, wanted, sites)
-    clues = [(table.line, table.headings[i], meaning(table.headings[i]))]
-    clues += [(row.line, str(row), meaning(str(row), title=True)) for row in table.titles[::-1]]
-    line, text, meant = next((clue for clue in clues if clue[2]), clues[0])
-    if times and clues[0][2] == "rate":
-        raise FileError(f"{text!r} says rate. Leave out times (--times).", line)
-    if meant in _REMEDIES.keys() - wanted:
-        name = table.headings[i] or str(i + 1)
-        problem = f"{text[:60]!r} speaks of {meant}. {_REMEDIES[meant]}."
-        if column is None or (meant == "time" and table.headings[i] and str(column).isdecimal()):
-            remedy = f"To read it all the same, pass column={name!r} (--column)."
-            error = NotRates(f"{problem} {remedy}", line)
-            error.column = name
-            raise error
-        if meant in ("time", "occupancy"):
-            warnings.warn(f"{path}: {table.label(i)} is taken as rates. {problem}", stacklevel=4)
-    unknown = column is None and re.search(r"[^\W\d]", table.headings[i])
-    if not times and not meant and (unknown or meaning(Path(path).stem, title=True) == "time"):
+def _check_meaning(
+    path: str | Path, table: Table, i: int, column: object, times: bool, alias: dict[str, str]
+) -> None:
+    """Stop where column `i` holds something else, unless the user named it."""
+    line, text, meant = table.meaning(i)
+    meant, heading = alias.get(meant, meant), table.headings[i]
+    slowness = meant in ("time", "occupancy")
+    if times and meaning(heading) == "rate":
+        raise FileError(f"{heading!r} says rate. Leave out times (--times).", line)
+    # Times read as rates are the worst mistake, so a column's mere number does not allow it.
+    named = column is not None and not (meant == "time" and str(column).isdecimal())
+    if meant in _REMEDIES and not (times and slowness) and not named:
+        problem = f"{text[:60]!r} speaks of {meant}. {_REMEDIES[meant]}"
+        anyway = "To read it anyway, head it 'rate' or give its heading to column= (--column)"
+        error = NotRates(f"{problem}. {anyway}.", line)
+        error.column = heading or str(i + 1)
+        raise error
+    unknown = not named and re.search(r"[^\W\d]", heading)
+    suspect = slowness if meant else unknown or meaning(Path(path).stem, title=True) == "time"
+    if suspect and not times:
         advice = "If it holds times, pass times=True (--times)."
         warnings.warn(f"{path}: {table.label(i)} is taken as a rate. {advice}", stacklevel=4)
-    return i
 
 
 def _rates(cells: list[tuple[int, Cell]], times: bool) -> list[float]:
@@ -164,18 +165,16 @@ def _unfold(rows: list[Row]) -> list[Row]:
     if not 0 < len(grid) <= 32:
         return rows
     first, second = [i for i, kind in enumerate(grid[0].kinds) if kind == "c"][:2]
-    above = rows[: rows.index(grid[0])]
-    unfolded = [
-        Row(x.line, x.cells[first:second], x.loose)
-        if x.cell(second) and x.cell(second) == x.cell(first)
-        else x
-        for x in above
-    ]
-    for row in rows[len(above) :]:
-        # Kazusa's usage tables put a count in brackets after each frequency.
-        if re.search(r"\d ?\( ?\d+\)", str(row)):
-            unfolded.insert(0, Row(row.line, ["frequency (count)"], comment=True))
-            row = Row(row.line, re.sub(r"\( ?\d+\)", " ", str(row)).split())
+    at = rows.index(grid[0])
+    unfolded = []
+    for row in rows[:at]:
+        repeats = row.cell(second) != "" and row.cell(second) == row.cell(first)
+        unfolded.append(Row(row.line, row.cells[first:second], row.loose) if repeats else row)
+    if re.search(_KAZUSA_COUNT, str(grid[0])):
+        rows = [Row(row.line, re.sub(_KAZUSA_COUNT, " ", str(row)).split()) for row in rows]
+        more = ["amino acid", "fraction"] if rows[at].kinds.startswith("ct") else []
+        unfolded.append(Row(grid[0].line, ["codon", *more, "frequency"]))
+    for row in rows[at:]:
         blocks = re.finditer("c[^c]*", row.kinds)
         unfolded += [Row(row.line, row.cells[block.start() : block.end()]) for block in blocks]
     return unfolded

@@ -15,8 +15,11 @@ from tasep.readers.text import FileError, decode, read_bytes
 
 MOST_BYTES = 50_000_000
 MOST_ROWS = 1_000_000  # the simulator's longest lattice
+_WIDEST = 6  # numbers in each row of the longest table
 
-_COMMENT = re.compile(r"\s*\"?(#(?!N/A|DIV/0|VALUE|REF!|NUM!|NAME|#+$)|%|//|!)")
+_COMMENT = re.compile(r"\s*\"?(#(?!N/A|DIV/0|VALUE|REF!|NUM!|NAME|#+$)|%|//|!|```)")
+_DIGITS = b"".join(b"1" if byte in b"0123456789." else b" " for byte in range(256))
+_NUMBER = r"((?<!,)\d+,\d+(?![,.\d])|\d[\d.]*)([eEdD][+-]?\d+)?"  # roughly, to count them
 
 
 def read_rows(path: str | Path, most: int = MOST_ROWS) -> list[Row]:
@@ -25,10 +28,12 @@ def read_rows(path: str | Path, most: int = MOST_ROWS) -> list[Row]:
     if data.startswith(b"PK\x03\x04"):
         return _workbook(data)
     text, _ = decode(data)
-    # Counted before anything is split, which would take far more time and memory.
+    # Counted before the cells are split, which would take far more time and memory.
     _check_count(r"(?m)^[^\d\n#%!]*\d", text, most)
     lines = re.sub(r"\A(\s*)\[([^][{]*+)\]\s*\Z", r"\1\2", text).split("\n")  # a printed list
-    _check_count(r"\d+([.,]\d+(?![.,\d]))?[\d.]*([eEdD][+-]?\d+)?", max(lines, key=len), most)
+    _check_count(_NUMBER, max(lines, key=len), most)
+    if text.encode().translate(_DIGITS).count(b" 1") > _WIDEST * most:
+        raise FileError(f"it is past the limit of {_WIDEST * most:,} numbers. Split it.")
     return _json(text) if re.match(r"\s*(\[\s*)?\{", text) else _delimited(lines)
 
 
@@ -86,7 +91,7 @@ def _json(text: str) -> list[Row]:
     try:
         table = json.loads(text)
         if isinstance(table, dict):
-            rows: list = list(table.items())
+            rows = [[key, *x] if isinstance(x, list) else [key, x] for key, x in table.items()]
         else:
             rows = [table[0], *([item.get(key) for key in table[0]] for item in table)]
     except (ValueError, AttributeError, RecursionError) as error:
@@ -119,7 +124,7 @@ def _sheet(stored: Any, written: Any) -> list[Row]:
     rows = []
     for n, both in enumerate(zip(stored.values, written.values, strict=True), 1):
         cells = [_typed(formula if x is None else x) for x, formula in zip(*both, strict=True)]
-        if cells:
+        if any(cell != "" for cell in cells):
             rows.append(Row(n, cells, comment=bool(_COMMENT.match(str(cells[0])))))
     return rows
 

@@ -87,12 +87,22 @@ def _from_header(header: str, line: int, pieces: list[tuple[int, str]]) -> Entry
     entry.coding = slice(_frame(tags.get("frame", "1")), None)
     if span := re.search(r"[|\s]CDS[:=](\d+)-(\d+)", header):
         entry.coding = slice(int(span[1]) - 1, int(span[2]))
+        if entry.symbol.upper().startswith("MT-"):  # GENCODE has only human and mouse
+            entry.genetic_code = "2"
+        elif _runs_off(entry.letters, entry.coding):
+            entry.partial = True
     # Here, unlike in a GenBank file, positions count along the coding sequence.
     for positions, amino_acid in _exceptions(tags.get("transl_except", "")):
         entry.recoded[min(positions)] = amino_acid
     if tags.get("pseudo", "false").lower() != "false" or "pseudogene" in tags:
         return replace(entry, problem=PSEUDOGENE, skipped=True)
     return entry
+
+
+def _runs_off(letters: str, coding: slice) -> bool:
+    """Whether a CDS reaches an end of its transcript with no start or stop codon there."""
+    no_start = coding.start == 0 and letters[1:3] != "TG"
+    return no_start or (coding.stop == len(letters) and letters[-3:] not in ("TAA", "TAG", "TGA"))
 
 
 def _flat_file(lines: list[str], layout: str) -> Iterator[Entry]:
@@ -103,15 +113,20 @@ def _flat_file(lines: list[str], layout: str) -> Iterator[Entry]:
     try:
         records = list(SeqIO.parse(io.StringIO(text), layout))
     except (ValueError, AssertionError, IndexError) as error:
-        name = "GenBank" if layout == "genbank" else "EMBL"
-        raise FileError(f"it is not valid {name} ({error}). Export it again.") from None
+        if re.search(r"^ID .* AA\.$", text, re.M):
+            raise FileError("it is protein, from UniProt. Give the coding sequence.") from None
+        name, cause = "GenBank" if layout == "genbank" else "EMBL", " ".join(str(error).split())
+        raise FileError(f"it is not valid {name} ({cause[:100]}). Export it again.") from None
     pseudogenes = []
     for record in records:
         for feature in (feature for feature in record.features if feature.type == "CDS"):
             given = {key: ",".join(values) for key, values in feature.qualifiers.items()}
             keys = "gene", "locus_tag", "label", "protein_id"
             name = next((feature.qualifiers[key][0] for key in keys if key in given), record.id)
-            entry = from_feature(name, next(places, 0), feature.location, given, record.seq)
+            place = feature.location
+            # ENA's records of one CDS hold its sequence, but give its place in the parent entry.
+            alone = layout == "embl" and place and place.parts[0].ref and len(place) == len(record)
+            entry = from_feature(name, next(places, 0), place, given, record.seq, bool(alone))
             entry.symbol = name if "gene" in given else ""
             if entry.skipped:
                 pseudogenes.append(entry)
@@ -121,21 +136,24 @@ def _flat_file(lines: list[str], layout: str) -> Iterator[Entry]:
     yield from pseudogenes
 
 
-def from_feature(name: str, line: int, place: Any, given: dict[str, str], sequence: Any) -> Entry:
-    """The CDS at a Biopython location in a Biopython sequence, with the qualifiers `given`."""
+def from_feature(
+    name: str, line: int, place: Any, given: dict[str, str], sequence: Any, alone: bool = False
+) -> Entry:
+    """The CDS at a Biopython location, with qualifiers. If `alone`, it is all of the sequence."""
     from Bio.SeqFeature import ExactPosition
 
     entry = Entry(name, line, is_feature=True, location=place)
     entry.genetic_code = given.get("transl_table", "")
     if "pseudo" in given or "pseudogene" in given:
         return replace(entry, problem=PSEUDOGENE, skipped=True)
-    if not place or any(part.ref for part in place.parts) or place.end > len(sequence):
+    outside = not place or any(part.ref for part in place.parts) or place.end > len(sequence)
+    if outside and not alone:
         return replace(entry, problem="its location is not inside this entry. Correct it.")
     if not sequence.defined:
         return replace(entry, problem="the entry has no sequence. Export it in full.")
     ends = [end for part in place.parts for end in (part.start, part.end)]
     entry.partial = not all(type(end) is ExactPosition for end in ends)
-    entry.pieces = [(line, str(place.extract(sequence)))]
+    entry.pieces = [(line, str(sequence if alone else place.extract(sequence)))]
     entry.coding = slice(_frame(given.get("codon_start", "1")), None)
     for positions, amino_acid in _exceptions(given.get("transl_except", "")):
         for i in [i for i, position in enumerate(place) if position in positions][:1]:

@@ -1,25 +1,21 @@
 """Rates and codon tables, in the forms in which people save them."""
 
 import gzip
+import json
+import pickle
+from datetime import date
 
 import openpyxl
 import pytest
 
 from tasep import read_codon_rates, read_rates
-from tasep.genes import GENETIC_CODE, ecoli_codon_rates
+from tasep.genes import GENETIC_CODE, Gene, ecoli_codon_rates
+from tasep.readers import NotRates, codon_rates, site_rates
+from tasep.readers.rows import read_rows
+from tasep.simulation.run import LONGEST
 
 RATES = [8.89, 5.7, 1.78, 12.0]
 TABLE = {codon: 1 + i / 4 for i, codon in enumerate(GENETIC_CODE)}
-
-
-@pytest.fixture
-def saved(tmp_path):
-    def save(content, encoding="utf-8", name="file.txt"):
-        path = tmp_path / name
-        path.write_bytes(content if isinstance(content, bytes) else content.encode(encoding))
-        return path
-
-    return save
 
 
 @pytest.mark.parametrize(
@@ -50,9 +46,16 @@ def saved(tmp_path):
         "ATG    8.89\nACT    5.7\nTTG 1.78\nACT\t12",
         "pos\tcodon\trate\t\n1\taug\t8.89\t\n2\tacu\t5.7\t\n3\tuug\t1.78\t\n4\tacu\t12\t",
         "# 4 sites\n8.89  # start\n5.7\n% note\n1.78\n12\n",
+        "site,rate\n-,1/s\n1,8.89\n2,5.7\n3,1.78\n4,12",
+        "Rates of gene 42, first try\n\n1,8.89\n2,5.7\n3,1.78\n4,12",
+        "Elongation rates\nfrom run 7\n1 8.89\n2 5.7\n3 1.78\n4 12",
+        "Table 1\nAla,8.89,start\nGly,5.7,\nLys,1.78,\nAla,12,",
+        "site,density,rate,rate_error\n1,.1,8.89,1\n2,.2,5.7,1\n3,.1,1.78,1\n4,.3,12,1",
+        '{"site": [1, 2, 3, 4], "rate": [8.89, 5.7, 1.78, 12]}',
         " 0.889D+01\n 5.7d0\n 1.78E+00\n 1.2+001",
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*'first try' is taken as a rate")
 def test_forms_of_a_rate_file(saved, text):
     assert read_rates(saved(text)) == RATES
 
@@ -61,7 +64,8 @@ def test_forms_of_a_rate_file(saved, text):
     "encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252", "mac_roman"]
 )
 def test_encodings(saved, encoding):
-    assert read_rates(saved("Débit à 37 °C\n8.89\n5.7\n1.78\n12", encoding)) == RATES
+    with pytest.warns(UserWarning, match="taken as a rate"):
+        assert read_rates(saved("Débit à 37 °C\n8.89\n5.7\n1.78\n12", encoding)) == RATES
 
 
 def test_gzip_and_xlsx(saved, tmp_path):
@@ -121,6 +125,24 @@ def test_a_column_by_name_or_number_and_times(saved):
         ("8.8\n−1.5\n1.7", "line 2: -1.5 must be positive"),
         ("8.8\n1e999\n", "line 2: .*finite"),
         ("1.5 2.5 3.5\n4.5 5.5 6.5\n7.5", "several numeric columns"),
+        ("site,rate\n1,\n2,\n3,", "line 2: there are no rates"),
+        ("site\trate\n1\t\n2\t\n3\t", "there are no rates"),
+        ("site rate\n1\n2\n3", "there are no rates"),
+        ("site\n1\n2\n3", "there are no rates"),
+        ("site,rate,k\n1,,2.5\n2,,3.5", "there are no rates"),
+        ("site,a,b\n1,,2.5\n2,,3.5", "several numeric columns: a, b"),
+        ("site,rate\n1,\n2,5.7\n3,1.7", "line 2: the value is missing"),
+        ("site,rate\n1,\n2,\n3,1.7", "line 2: the value is missing"),
+        ("site,rate\n1,8.8\n2,5.7\n3,", "line 4: the value is missing"),
+        ("name,rate\nfirst,\nsecond,5.7\nthird,1.7", "line 2: the value is missing"),
+        ("name,rate\nfirst,about 9\nsecond,5.7\nthird,1.7", "line 2: 'about 9' is not"),
+        ("8.8,,1.7,2.5", "the value is missing"),
+        ("site,1,2,3\nrate,8.8,5.7,", "the value is missing"),
+        ("rate\n８．９\n5.7\n1.7", "line 2: .*not a number"),
+        ("rate\n01-Feb\n5.7\n1.7", "line 2: '01-Feb' is not a number"),
+        ("1.2.3\n5.7\n1.7", "line 1: '1.2.3' is not a number"),
+        ('{"1": 8.8, "2": null}', "'null' is not a number"),
+        ('{"1": 8.8,', "not a table in JSON"),
         ("\x00\x01\x02binary", "not a text file"),
         ("\n".join(f"{codon} 1.5" for codon in TABLE), "codon table"),
     ],
@@ -184,6 +206,12 @@ def test_files_that_cannot_be_opened(saved, tmp_path, monkeypatch):
         read_rates(saved(gzip.compress(b"1\n" * 99)))
 
 
+def grid(form, across, between="  "):
+    cells = [form(c, x) for c, x in {**TABLE, "UAA": 0, "UAG": 0, "UGA": 0}.items()]
+    down = 64 // across
+    return "\n".join(between.join(cells[i::down]) for i in range(down))
+
+
 def rows(form):
     return "\n".join(form(codon, rate) for codon, rate in TABLE.items())
 
@@ -197,8 +225,15 @@ def rows(form):
         "anticodon;codon;rate\n" + rows(lambda c, x: f"{c[::-1]};{c};{x}".replace(".", ",")),
         rows(lambda c, x: f"{list(TABLE).index(c)} {x} {c}"),
         ",".join(TABLE) + "\n" + ",".join(map(str, TABLE.values())),
+        "codon,rate\n-,1/s\n" + rows(lambda c, x: f"{c},{x}"),
+        "codon,time,time_error,rate,genes\n" + rows(lambda c, x: f"{c},{1 / x},0.1,{x},80"),
+        json.dumps(TABLE),
+        json.dumps([{"codon": c, "rate": x} for c, x in TABLE.items()], indent=1),
+        grid(lambda c, x: f"{c} {x}", 4),
+        grid(lambda c, x: f"{c}\t{x}", 16, "\t"),
+        "codon,rate,,codon,rate,,codon,rate,,codon,rate\n" + grid(lambda c, x: f"{c},{x},", 4, ","),
     ],
-    ids=range(6),
+    ids=range(13),
 )
 def test_forms_of_a_codon_table(saved, text):
     assert read_codon_rates(saved(text)) == TABLE
@@ -220,8 +255,18 @@ def test_codon_times(saved):
         (rows(lambda c, x: f"{c} {x} {c[::-1]}"), "several columns hold codons"),
         ("codon tRNA tAI\n" + rows(lambda c, x: f"{c} {x} 0.5"), "line 1: .*tRNA, tAI"),
         ("codon time\n" + rows(lambda c, x: f"{c} {x}"), "line 1: .*times=True"),
+        ("codon,time,time_error,genes\n" + rows(lambda c, x: f"{c},{x},0.1,80"), "times=True"),
+        ("codon,occupancy\n" + rows(lambda c, x: f"{c},{x}"), "occupancy.*--times"),
+        ("codon,ribosome density\n" + rows(lambda c, x: f"{c},{x}"), "occupancy.*--times"),
+        ("codon,count\n" + rows(lambda c, x: f"{c},{x}"), "usage is not a rate"),
+        ("aa,codon,fraction,number\n" + rows(lambda c, x: f"F,{c},0.5,{x}"), "usage is not a rate"),
+        ("# Codon usage of yeast\n" + rows(lambda c, x: f"{c} {x}"), "usage is not a rate"),
+        (grid(lambda c, x: f"{c} {x:4.1f}({int(400 * x):6})", 4), "usage is not a rate"),
+        (grid(lambda c, x: f"{c} F 0.46 {x:4.1f} (714298)", 4), "usage is not a rate"),
+        ("anticodon,abundance\n" + rows(lambda c, x: f"{c},{x}"), "by anticodon"),
+        ("Anti-codon,copies\nGAA,2\nCAG,4", "by anticodon"),
     ],
-    ids=range(6),
+    ids=range(16),
 )
 def test_doubtful_codon_tables_are_explained(saved, text, cause):
     with pytest.raises(ValueError, match=cause):
@@ -232,3 +277,97 @@ def test_the_bundled_rates():
     rates = ecoli_codon_rates()
     assert set(rates) == set(GENETIC_CODE)
     assert [rates[c] * 5136 for c in ("AGG", "ATG", "CTG")] == pytest.approx([420, 706, 5136])
+
+
+@pytest.mark.parametrize("at", [0, 1, 3])
+@pytest.mark.parametrize(
+    ("cell", "cause"),
+    [(None, "the value is missing"), ("=A2*2", "no stored value"), (date(2020, 5, 7), "is a date")],
+)
+def test_a_workbooks_faulty_cell_is_named_by_line(workbook, at, cell, cause):
+    values = [cell if i == at else rate for i, rate in enumerate(RATES)]
+    with pytest.raises(ValueError, match=f"line {at + 2}: .*{cause}"):
+        read_rates(workbook(["site", "rate"], *enumerate(values, 1)))
+    if cell:
+        with pytest.raises(ValueError, match=f"line {at + 1}: .*{cause}"):
+            read_rates(workbook(*([value] for value in values)))
+
+
+def test_a_whole_column_of_uncalculated_formulas(workbook):
+    for rows in [["site", "rate"], [1, "=1/2"], [2, "=1/4"]], [["rate"], ["=1/2"], ["=1/4"]]:
+        with pytest.raises(ValueError, match="line 2: the formula has no stored value"):
+            read_rates(workbook(*rows))
+
+
+def test_a_number_in_a_workbook_is_never_ambiguous(workbook):
+    assert read_rates(workbook([1.924], [916], [5.136])) == [1.924, 916, 5.136]
+
+
+@pytest.mark.parametrize(("text", "line"), [("rate\n\n8.9\n5.7", 2), ('rate\n8.9\n5.7\n""', 4)])
+def test_a_hole_at_an_end_of_a_lone_column_is_mentioned(saved, text, line):
+    with pytest.warns(UserWarning, match=f"line {line}: an empty row"):
+        assert read_rates(saved(text)) == [8.9, 5.7]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("heading", ["density", "rho", "read_count", "Reads", "frequency"])
+def test_other_quantities_are_read_only_if_named(saved, heading):
+    path = saved(f"site,{heading}\n1,0.5\n2,0.25")
+    for times in False, True:
+        with pytest.raises(NotRates, match=r"line 1: .*(tasep infer|not a rate)") as caught:
+            read_rates(path, times=times)
+    assert read_rates(path, caught.value.column) == read_rates(path, 2) == [0.5, 0.25]
+
+
+def test_times_that_are_named_but_not_inverted_warn(saved):
+    with pytest.warns(UserWarning, match="--times"):
+        assert read_rates(saved("site,dwell\n1,0.5\n2,0.25"), "dwell") == [0.5, 0.25]
+
+
+def test_a_units_row_can_say_time(saved):
+    path = saved("site,t\n-,ms\n1,0.5\n2,0.25")
+    assert site_rates(path, times=True) == ([2, 4], "column 2, 't (ms)'")
+    with pytest.raises(ValueError, match="speaks of time"):
+        read_rates(path)
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_unknown_heading_is_taken_as_a_rate_with_a_warning(saved):
+    path = saved("site,tAI\n1,0.5\n2,0.25")
+    with pytest.warns(UserWarning, match="column 2, 'tAI' is taken as a rate"):
+        assert read_rates(path) == [0.5, 0.25]
+    assert site_rates(path, "tai") == ([0.5, 0.25], "column 2, 'tAI'")
+    assert site_rates(saved("0.5\n0.25")) == ([0.5, 0.25], "column 1")
+
+
+@pytest.mark.parametrize("heading", ["time", "occupancy"])
+def test_a_table_of_times_with_errors(saved, heading):
+    text = f"codon,{heading},{heading}_error,genes\n" + rows(lambda c, x: f"{c},{x},0.1,80")
+    expected = {codon: 1 / x for codon, x in TABLE.items()}
+    assert codon_rates(saved(text), times=True) == (expected, f"column 2, '{heading}'")
+
+
+def test_the_rate_of_a_stop_codon_serves_a_gene_that_reads_through_it(saved):
+    gene, text = Gene("ND1", ["TTT", "TGA"]), rows(lambda c, x: f"{c} {x}")
+    table = read_codon_rates(saved(text + "\nUGA 0.5"))
+    assert table == TABLE and gene.rates(pickle.loads(pickle.dumps(table))) == [1, 0.5]
+    with pytest.raises(ValueError, match="uses TGA, which the codon table lacks"):
+        gene.rates(read_codon_rates(saved(text + "\nUGA 0")))
+
+
+@pytest.mark.parametrize("between", ["\n", "\r\n", " ", ",", ", "])
+@pytest.mark.parametrize("rate", ["1.5", "2", "1.5e-3"])
+def test_the_limit_of_sites_is_exact(saved, between, rate):
+    assert read_rows(saved(between.join([rate] * 50)), most=50)
+    with pytest.raises(ValueError, match="past the limit of 50 sites"):
+        read_rows(saved(between.join([rate] * 51)), most=50)
+
+
+def test_a_wide_table_has_a_limit_too(saved):
+    with pytest.raises(ValueError, match="past the limit of 300 numbers"):
+        read_rows(saved(("1.5 " * 20 + "\n") * 20), most=50)
+
+
+def test_the_limit_of_sites_is_the_simulators(saved):
+    with pytest.raises(ValueError, match=f"past the limit of {LONGEST:,} sites"):
+        read_rates(saved("1.5\n" * (LONGEST + 1)))

@@ -1,0 +1,217 @@
+"""The layouts of ribosome profiles: three lines a gene, or a table with a row for each codon."""
+
+import math
+import re
+import warnings
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from pathlib import Path
+
+from Bio.Data.IUPACData import protein_letters_1to3
+
+from tasep.readers.cells import Cell, Row, codon, read_numbers
+from tasep.readers.columns import Table, read_table, upright, whole
+from tasep.readers.meaning import meaning
+from tasep.readers.rows import MOST_ROWS
+from tasep.readers.text import FileError
+
+MOST_VALUES = 3_000_000  # rows of a long table, about all the codons of yeast
+
+_GAP = re.compile(r"|n/?a|nan|null|none|#N/A|[-?.]", re.IGNORECASE)
+_GENE = re.compile(r"(gene|orf|transcript|tx|locus|mrna)s?([ _.]?(id|name|tag))?", re.IGNORECASE)
+_AMINO_ACIDS = {*protein_letters_1to3, *protein_letters_1to3.values(), "*", "Stop", "Ter"}
+_COUNT_CODONS = "Count codons from the start codon, without UTRs"
+
+
+@dataclass(frozen=True)
+class Profile:
+    """One gene's reads or densities by the codon in the A site, with NaN at gaps.
+
+    `has_start` and `has_stop` say whether the first and last value belong to the start and the
+    stop codon, and are None if that is unknown. `past_stop` counts the codons that were dropped
+    after the stop. A gene that cannot be used has a `problem` and no values.
+    """
+
+    name: str
+    line: int
+    column: str
+    values: list[float] = field(default_factory=list, repr=False)
+    codons: list[str] | None = field(default=None, repr=False)
+    has_start: bool | None = None
+    has_stop: bool | None = None
+    past_stop: int = 0
+    problem: str = ""
+
+    @property
+    def positions(self) -> range:
+        """The number of each value's codon, the start codon being 1."""
+        first = 2 if self.has_start is False else 1
+        return range(first, first + len(self.values))
+
+
+def has_three_lines_a_gene(rows: list[Row]) -> bool:
+    """Whether a line of nothing but sequence follows a name."""
+    rows = [row for row in rows[:100] if row.cells and not row.comment]
+    return any(_bases(row) and _is_name(above, row) for above, row in pairwise(rows))
+
+
+def from_lines(rows: list[Row]) -> Iterator[Profile]:
+    """Lines are told apart by what they hold, so that a lost one spoils only its own gene."""
+    rows = [row for row in rows if row.cells and not row.comment]
+    names = [n for n, pair in enumerate(pairwise([*rows, Row(0, [])])) if _is_name(*pair)]
+    for n, end in pairwise([*names, len(rows)]):
+        name = [*name_in(rows[n].cell(0)).lstrip(">").split(), str(rows[n].cell(1))][0]
+        profile = Profile(name or "unnamed", rows[n].line, "each gene's third line")
+        bases, cells = "", []
+        for row in rows[n + 1 : end]:
+            if letters := _bases(row):
+                bases += letters
+            else:
+                cells += [(row.line, cell) for cell in row.cells]
+        codons = [codon(bases[i : i + 3]) for i in range(0, len(bases), 3)]
+        if len(cells) != len(codons):
+            problem = f"it has {len(codons)} codons but {len(cells)} values"
+            yield replace(profile, problem=f"{problem}. Give one value for each codon.")
+        elif codons or n > 0:  # a first line alone is a title
+            yield _with_values(replace(profile, codons=codons), cells)
+
+
+def _bases(row: Row) -> str:
+    """The letters of a line of sequence, or "" if it is something else."""
+    letters = "" if "n" in row.kinds else re.sub(r"[\s,]", "", str(row)).upper()
+    mostly_bases = sum(map(letters.count, "ACGTUN")) > 0.9 * len(letters)
+    return letters if mostly_bases and len(letters) > 5 else ""
+
+
+def _is_name(row: Row, below: Row) -> bool:
+    if str(row.cell(0)).startswith(">"):
+        return True
+    return len(row.cells) == 1 and not _bases(row) and (row.kinds == "t" or bool(_bases(below)))
+
+
+def from_table(
+    path: str | Path, rows: list[Row], column: str | int | None, absent_is_zero: bool
+) -> Iterator[Profile]:
+    """The genes of a table, which may have columns of genes, positions and codons."""
+    table = read_table(rows if column else upright(rows))
+    by_gene = _by_gene(path, table, rows)
+    sites = _site_column(table, max(by_gene.values(), key=len))
+    i = value_column(table, column, {"counts", "density", "occupancy"}, sites)
+    key = next((k for k, kinds in enumerate(table.kinds) if 2 * kinds["c"] > len(table.body)), None)
+    first = 1 if sites is None else _first_position(table, sites, absent_is_zero)
+    has_start, absent = False if first == 2 else None, 0
+    for name, given in by_gene.items():
+        profile = Profile(name, given[0].line, table.label(i), has_start=has_start)
+        blank = Row(profile.line, [""] * i + [0.0 if absent_is_zero else ""])
+        try:
+            filled = given if sites is None else _by_position(given, sites, first, blank)
+        except FileError as error:
+            yield replace(profile, line=error.line, problem=error.problem)
+            continue
+        absent += len(filled) - len(given)
+        if absent > MOST_VALUES:
+            raise FileError(f"most positions have no row. {_COUNT_CODONS}.", profile.line)
+        codons = None if key is None else [codon(row.cell(key)) for row in filled]
+        yield _with_values(replace(profile, codons=codons), [(x.line, x.cell(i)) for x in filled])
+    if absent and not absent_is_zero:
+        advice = "If they had no reads, pass absent_is_zero=True (--absent-is-zero)."
+        warnings.warn(f"{path}: positions with no row ({absent}) are gaps. {advice}", stacklevel=3)
+
+
+def _by_gene(path: str | Path, table: Table, rows: list[Row]) -> dict[str, list[Row]]:
+    genes = gene_column(table, "|name|id")
+    if genes is not None:
+        by_gene = defaultdict(list)
+        for row in table.body:
+            by_gene[name_in(row.cell(genes))].append(row)
+        return by_gene
+    body = table.body
+    if len(table.headings) == 1 and (empty := table.empty_lines(rows)):
+        warnings.warn(f"{path}, line {empty[0]}: an empty row is read as a gap.", stacklevel=4)
+        body = sorted(body + [Row(line, []) for line in empty], key=lambda row: row.line)
+    return {Path(Path(path).name.removesuffix(".gz")).stem: body}
+
+
+def _first_position(table: Table, sites: int, absent_is_zero: bool) -> int:
+    """0 or 1 as the file counts, or 2 if it leaves out the start codon."""
+    positions = {whole(cell) for _, cell in table.cells(sites)}
+    if 0 in positions:
+        return 0
+    return 2 if 1 not in positions and 2 in positions and not absent_is_zero else 1
+
+
+def _by_position(rows: list[Row], sites: int, first: int, blank: Row) -> list[Row]:
+    """A row for each position from `first` on, which is `blank` where the file has none."""
+    placed: dict[int, Row] = {}
+    for row in rows:
+        position = whole(row.cell(sites))
+        if position is None or not first <= position <= MOST_ROWS:
+            raise FileError(f"{row.cell(sites)!r} is no position. {_COUNT_CODONS}.", row.line)
+        if placed.setdefault(position, row) is not row:
+            problem = f"position {position} comes again. Keep one row for each"
+            raise FileError(f"{problem}, or head the column of genes 'gene'.", row.line)
+    if len(rows) > 5 and all((b - a) % 3 == 0 for a, b in pairwise(placed)):
+        raise FileError(f"its positions seem to count bases. {_COUNT_CODONS}.", rows[0].line)
+    return [placed.get(position, blank) for position in range(first, max(placed) + 1)]
+
+
+def _site_column(table: Table, rows: list[Row]) -> int | None:
+    """The column of positions in one gene's rows. It may leave out most of them."""
+    if (sites := table.of_sites(rows)) is not None:
+        return sites
+    for i in table.of_values()[:-1]:
+        numbers = [n for row in rows if (n := whole(row.cell(i))) is not None]
+        if len(numbers) == len(rows) > 2 and numbers == sorted(set(numbers)):
+            return None if meaning(table.headings[i]) else i
+    return None
+
+
+def gene_column(table: Table, other_headings: str) -> int | None:
+    """The column headed as genes, or else the first of names under one of `other_headings`."""
+    for i, heading in enumerate(table.headings):
+        if _GENE.fullmatch(heading):
+            return i
+    for i, heading in enumerate(table.headings):
+        names = [str(row.cell(i)) for row in table.body if row.kinds[i : i + 1] == "t"]
+        amino_acids = all(name.title() in _AMINO_ACIDS for name in names)
+        if (
+            2 * len(names) > len(table.body)
+            and not amino_acids
+            and re.fullmatch(other_headings, heading, re.I)
+        ):
+            return i
+    return None
+
+
+def value_column(table: Table, column: str | int | None, wanted: set[str], key: int | None) -> int:
+    """The column to read. Stop if its heading means something else, unless the user named it."""
+    i = table.choose(column, wanted, key)
+    meant = meaning(table.headings[i])
+    if column is None and meant and meant not in wanted:
+        problem = f"{table.headings[i]!r} speaks of {meant}, not of {' or '.join(sorted(wanted))}"
+        remedy = "To read it all the same, name it with column= (--column)"
+        raise FileError(f"{problem}. {remedy}.", table.line)
+    return i
+
+
+def name_in(cell: Cell) -> str:
+    """A workbook may hold a gene's name as a number."""
+    return str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
+
+
+def is_gap(cell: Cell) -> bool:
+    return isinstance(cell, str) and bool(_GAP.fullmatch(cell))
+
+
+def _with_values(profile: Profile, cells: list[tuple[int, Cell]]) -> Profile:
+    try:
+        values = read_numbers([(line, math.nan if is_gap(x) else x) for line, x in cells])
+    except FileError as error:
+        return replace(profile, line=error.line, problem=error.problem)
+    for (line, cell), value in zip(cells, values, strict=True):
+        if value < 0 or value == math.inf:
+            problem = f"{cell} is no count or density. Correct it, or write NA for a gap."
+            return replace(profile, line=line, problem=problem)
+    return replace(profile, values=values)
