@@ -56,7 +56,7 @@ def critical_path(r1: float = 0.1) -> View:
     totals = _draw_totals(right, result, model, groups)
 
     caption = (
-        f"At r₁ = {r1:.2f} the path spends {pair:.1%} of its time on bonds 558 to 563 and "
+        f"At r₁ = {r1:.3g} the path spends {pair:.1%} of its time on bonds 558 to 563 and "
         f"{second:.1%} on the type 2 bonds. The current is {runs.current_text(result)}."
     )
     return View([left, right], caption, {"model": model, "sensitivity": result, "totals": totals})

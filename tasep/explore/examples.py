@@ -85,7 +85,7 @@ def _compare(family: Family, size: int, r: float, order: int, window: range) -> 
     runs.draw_density(whole, run)
 
     caption = (
-        f"At r = {r:.2f} the series to order {order} gives j = {series(r):.5f}, "
+        f"At r = {r:.3g} the series to order {order} gives j = {series(r):.5f}, "
         f"and the simulation {runs.current_text(run)}."
     )
     shown = {"model": model, "coefficients": c, "series": series(r), "run": run}

@@ -34,7 +34,7 @@ def slow_site(r: float = 0.3) -> View:
     current.cursor(r, run.current)
     runs.draw_currents(current, _one_site_curve())
 
-    caption = f"At r = {r:.2f} the simulated current is j = {runs.current_text(run)}."
+    caption = f"At r = {r:.3g} the simulated current is j = {runs.current_text(run)}."
     return View([left, right], caption, {"model": model, "run": run})
 
 

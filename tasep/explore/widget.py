@@ -22,7 +22,7 @@ P = ParamSpec("P")
 LIVE_STYLE = """<style>
 .tasep-explorer.tasep-busy img {{ opacity: 0.4; transition: opacity 0.15s 0.15s }}
 body:has(.tasep-{id}:not(.jupyter-widgets-disconnected)) .tasep-still-{id} {{ display: none }}
-.tasep-explorer.jupyter-widgets-disconnected {{ display: none }}
+body:has(.tasep-still-{id}) .tasep-{id}.jupyter-widgets-disconnected {{ display: none }}
 </style>"""
 # Saved with the notebook. Its style hides the error that JupyterLab puts in a dead widget's place.
 STILL = """<style>

@@ -33,8 +33,10 @@ IDLE = """() => {
     const kernel = window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel;
     return kernel?.status === 'idle' && kernel.connectionStatus === 'connected';
 }"""
-# Cells off the screen are otherwise not drawn.
-SETTINGS = "@jupyterlab/notebook-extension/tracker.jupyterlab-settings", '{"windowingMode": "none"}'
+SETTINGS = {
+    "notebook-extension/tracker": {"windowingMode": "none"},  # draws cells off the screen too
+    "apputils-extension/notification": {"fetchNews": "false"},  # its question can cover a slider
+}
 
 
 class NoBrowser(Exception):
@@ -88,8 +90,10 @@ def jupyterlab(browser, home):
     """`tasep lab` on loopback, with settings of its own in the empty folder `home`."""
     token, log = secrets.token_hex(), home / "log"
     env = {**os.environ, **dict.fromkeys(PLACES, str(home)), "JUPYTER_TOKEN": token}
-    (home / SETTINGS[0]).parent.mkdir(parents=True)
-    (home / SETTINGS[0]).write_text(SETTINGS[1])
+    for plugin, settings in SETTINGS.items():
+        path = home / "@jupyterlab" / f"{plugin}.jupyterlab-settings"
+        path.parent.mkdir(parents=True)
+        path.write_text(json.dumps(settings))
     line = [sys.executable, "-m", "tasep", "lab", *OPTIONS]
     with log.open("w") as file:
         server = subprocess.Popen(line, cwd=home, env=env, stdout=file, stderr=file)
