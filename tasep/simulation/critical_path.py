@@ -29,23 +29,34 @@ if TYPE_CHECKING:
 REMEDY = "Raise atol, shorten the lattice"
 TAIL = 2  # the end of the path that is thrown away, in units of the lattice's memory
 SPARE = 0.6  # of the budget left, the share that one trace may plan to use
-VISIT = 5  # the hops that a rare visit of the path is taken to make on a bond
+VISIT = 20  # the hops that a rare visit of the path is taken to make on a bond
 
 
 @dataclass(frozen=True)
 class _Noise:
     """What the errors of shares, and of their sums, are made from."""
 
+    shares: Vector
     residual: Vector  # by batch, bond and group
     unseen: Vector  # by bond: the share of one more visit, as the run may have seen none
 
     @property
     def errors(self) -> Vector:
-        return np.hypot(standard_error(self.residual), self.unseen)
+        """Each share's error, widened where it rests on a few visits of the path.
+
+        Too few visits make a share and its scatter too small together, so allow for two more.
+        """
+        scatter = standard_error(self.residual)
+        visit = scatter**2 / np.maximum(self.shares, 1e-300)
+        return np.sqrt(scatter**2 + (2 * visit) ** 2 + self.unseen**2)
 
     def error_of_sum(self, rows: np.ndarray) -> float:
-        (error,) = standard_error(self.residual[:, rows].sum(axis=1, keepdims=True))
-        return math.hypot(error, np.linalg.norm(self.unseen[rows]))
+        total = _Noise(
+            self.shares[rows].sum(keepdims=True),
+            self.residual[:, rows].sum(axis=1, keepdims=True),
+            self.unseen[rows].max(initial=0, keepdims=True),
+        )
+        return float(total.errors[0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,7 +143,7 @@ def trace_track(
         replicas, memory = warm_up(track, seed, budget)
         tracer = Tracer(replicas, budget)
         batches, converged = _measure(replicas, tracer, memory, atol, budget)
-    current, shares, noise = _read(batches, replicas)
+    current, shares, noise = _read(batches, replicas, memory)
     hops, bonds = budget.hops - tracer.repeated, range(track.N is not None, track.L + 1)
     return Sensitivity(*current, shares, noise.errors, hops, seed, converged, bonds, noise)
 
@@ -154,19 +165,31 @@ def _measure(
                 tops = np.vstack([crossings, times])
                 batches.add(tops, np.broadcast_to(times.sum(axis=0), tops.shape))
             if rule.due:
-                *_, noise = _read(batches, replicas)
+                *_, noise = _read(batches, replicas, memory)
                 if rule.met(noise.errors.max() / atol):
                     return batches, True
     return batches, False
 
 
-def _read(batches: Batches, replicas: Replicas) -> tuple[tuple[float, float], Vector, _Noise]:
+def _read(
+    batches: Batches, replicas: Replicas, memory: float
+) -> tuple[tuple[float, float], Vector, _Noise]:
     """The current with its error, the shares, and their noise."""
-    track, n = replicas.track, len(replicas.track.waits)
+    waits = replicas.track.waits
     if batches.too_few:
-        endless = _Noise(np.zeros((4, n, 1)), np.full(n, np.inf))
+        n = len(waits)
+        endless = _Noise(np.zeros(n), np.zeros((4, n, 1)), np.full(n, np.inf))
         return (math.nan, math.inf), np.full(n, np.nan), endless
     (current,), (error,) = batches.ratios(slice(1))
     shares, residual = batches.residuals(slice(1, None))
+
+    # The run may have missed a brief visit to any bond. It may also have missed a long stay at a
+    # rival of the bottleneck, which lasts about as long as the lattice's memory.
     duration = batches.total_laps * replicas.lap_crossings / current
-    return (float(current), float(error)), shares, _Noise(residual, VISIT * track.waits / duration)
+    visit = VISIT * waits / duration
+    stay = shares.max() * min(memory, batches.laps) / (batches.total_laps * replicas.count)
+    rivalry = (waits / waits.max()) ** 2
+    leader = shares.argmax()
+    rivalry[leader] = np.delete(rivalry, leader).max()  # it loses only what a rival gains
+    noise = _Noise(shares, residual, np.maximum(visit, stay * rivalry))
+    return (float(current), float(error)), shares, noise
