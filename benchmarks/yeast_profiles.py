@@ -1,0 +1,125 @@
+"""`infer` on two yeast experiments, against published results (about two CPU minutes).
+
+    python benchmarks/yeast_profiles.py PROFILES CIANDRINI CODON_TIMES OTHER_PROFILES
+
+docs/inference.md says where the four files come from. Both experiments are scaled to Ciandrini's
+mean densities, and fitted with a footprint of 10. Pooling leaves out start and stop codons.
+"""
+
+import argparse
+import time
+
+import numpy as np
+import pandas as pd
+from report import Row, report
+
+from tasep.genes import GENETIC_CODE, read_mean_densities, read_profiles
+from tasep.inference import pool
+from tasep.inference.fitting import fit_profile
+
+
+def fit_all(path, densities):
+    """A row for each gene that has a density, and one for each site of the converged fits."""
+    genes, sites = [], []
+    for profile in read_profiles(path):
+        if profile.problem or profile.name not in densities:
+            continue
+        try:
+            fit = fit_profile(profile.values, 10, densities[profile.name], 1, 1, progress=False)
+        except ValueError:
+            genes.append({"gene": profile.name, "outcome": "refused"})
+            continue
+        outcome = "converged" if fit.converged else "not converged"
+        genes.append(
+            {"gene": profile.name, "outcome": outcome, "alpha": fit.alpha, "jammed": fit.jammed}
+        )
+        if fit.converged:
+            raw = fit.observed / np.nanmean(fit.observed)
+            names = {"gene": profile.name, "position": profile.positions, "codon": profile.codons}
+            sites.append(fit.table().assign(raw=raw, **names))
+    return pd.DataFrame(genes).set_index("gene"), pd.concat(sites)
+
+
+def codon_times(sites, column="dwell"):
+    sense = sites[sites.codon.isin(list(GENETIC_CODE)) & (sites.position > 1)]
+    return pool(sense.assign(dwell=sense[column].clip(lower=1e-9))).set_index("codon")
+
+
+def outcome_rows(name, genes, sites):
+    outcomes = "converged", "not converged", "refused"
+    return [
+        *(Row(f"{name}: {x}", (genes.outcome == x).sum(), "genes") for x in outcomes),
+        Row(f"{name}: α hidden by a jam", genes.jammed.eq(True).sum(), "genes"),
+        Row(f"{name}: sites with no reads", 100 * (sites.observed == 0).mean(), "%"),
+        Row(f"{name}: unfit sites, those included", 100 * sites.unfit.mean(), "%"),
+    ]
+
+
+def agreement_rows(name, a, b):
+    return [
+        Row(f"{name}: rank correlation", a.corr(b, "spearman"), ""),
+        Row(f"{name}: scatter of the log ratio", 100 * np.log(a / b).std(), "%"),
+    ]
+
+
+def published_rows(genes, sites, ciandrini, published):
+    fitted, raw = codon_times(sites), codon_times(sites, "raw")
+    known = genes[genes.outcome == "converged"].query("jammed == False")
+    theirs = ciandrini.loc[known.index]
+    return [
+        *agreement_rows("fitted codon times against the published", fitted.time, published),
+        *agreement_rows("raw mean counts against the published", raw.time, published),
+        *agreement_rows("fitted codon times against raw mean counts", fitted.time, raw.time),
+        Row("median error of a codon time", 100 * (fitted.time_error / fitted.time).median(), "%"),
+        *agreement_rows("α against Ciandrini's", known.alpha, theirs.alpha_phys),
+        *agreement_rows("mean density against Ciandrini's α", theirs.rho_phys, theirs.alpha_phys),
+    ]
+
+
+def replicate_rows(first, second):
+    both = first.merge(second, on=["gene", "position", "codon"], suffixes=("", "2"))
+
+    def by_gene(a, b):
+        return both.groupby("gene")[[a, b]].apply(lambda x: x[a].corr(x[b])).median()
+
+    within = abs(both.dwell - both.dwell2) < 2 * np.hypot(both.dwell_error, both.dwell_error2)
+    a, b = (codon_times(x[x.gene.isin(both.gene)]) for x in (first, second))
+    times_within = abs(a.time - b.time) < 2 * np.hypot(a.time_error, b.time_error)
+    name = "two experiments"
+    return [
+        Row(f"{name}: in common", both.gene.nunique(), "genes"),
+        Row(f"{name}: median correlation of a gene's counts", by_gene("raw", "raw2"), ""),
+        Row(f"{name}: median correlation of a gene's dwells", by_gene("dwell", "dwell2"), ""),
+        Row(f"{name}: dwells that agree within two errors", 100 * within.mean(), "%"),
+        *agreement_rows(f"{name}, codon times", a.time, b.time),
+        Row(f"{name}: codon times that agree within two errors", 100 * times_within.mean(), "%"),
+    ]
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    for name in "profiles", "ciandrini", "codon_times", "other_profiles":
+        parser.add_argument(name)
+    given = parser.parse_args()
+    densities, _ = read_mean_densities(given.ciandrini)
+    ciandrini = pd.read_csv(given.ciandrini, index_col="gene")
+    published = pd.read_csv(given.codon_times, index_col=0).iloc[:, 0]
+
+    start = time.process_time()
+    genes, sites = fit_all(given.profiles, densities)
+    seconds = (time.process_time() - start) / len(genes)
+    shared = {gene: densities[gene] for gene in genes.index}
+    other_genes, other_sites = fit_all(given.other_profiles, shared)
+    report(
+        [
+            Row("CPU time a gene", seconds, "s", at_most=0.2),
+            *outcome_rows("first experiment", genes, sites),
+            *published_rows(genes, sites, ciandrini, published),
+            *outcome_rows("second experiment", other_genes, other_sites),
+            *replicate_rows(sites, other_sites),
+        ]
+    )
+
+
+if __name__ == "__main__":
+    main()
