@@ -126,7 +126,8 @@ def _by_gene(path: str | Path, table: Table, rows: list[Row]) -> dict[str, list[
         by_gene = defaultdict(list)
         for row in table.body:
             by_gene[name_in(row.cell(genes))].append(row)
-        return by_gene
+        totals = [name for name in by_gene if name.lower() in ("total", "sum", "mean")]
+        return {name: x for name, x in by_gene.items() if name not in totals} or by_gene
     body = table.body
     if len(table.headings) == 1 and (empty := table.empty_lines(rows)):
         warnings.warn(f"{path}, line {empty[0]}: an empty row is read as a gap.", stacklevel=4)

@@ -161,7 +161,7 @@ def _check_lone_column(path: str | Path, table: Table, rows: list[Row]) -> None:
 
 def _unfold(rows: list[Row]) -> list[Row]:
     """A grid with several codons and their values in each row, as one codon a row."""
-    grid = [row for row in rows if re.search("c.*[nx].*c", row.kinds)]
+    grid = [row for row in rows if re.search("c.*[nx].*c", row.kinds) and not row.comment]
     if not 0 < len(grid) <= 32:
         return rows
     first, second = [i for i, kind in enumerate(grid[0].kinds) if kind == "c"][:2]
@@ -174,7 +174,7 @@ def _unfold(rows: list[Row]) -> list[Row]:
         rows = [Row(row.line, re.sub(_KAZUSA_COUNT, " ", str(row)).split()) for row in rows]
         more = ["amino acid", "fraction"] if rows[at].kinds.startswith("ct") else []
         unfolded.append(Row(grid[0].line, ["codon", *more, "frequency"]))
-    for row in rows[at:]:
+    for row in (row for row in rows[at:] if not row.comment):
         blocks = re.finditer("c[^c]*", row.kinds)
         unfolded += [Row(row.line, row.cells[block.start() : block.end()]) for block in blocks]
     return unfolded
@@ -182,11 +182,12 @@ def _unfold(rows: list[Row]) -> list[Row]:
 
 def _codon_table(rows: list[Row]) -> tuple[Table, int]:
     """The rows that name a codon, and the column that they name it in."""
-    found = Counter(i for row in rows for i, kind in enumerate(row.kinds) if kind == "c")
+    data = [row for row in rows if not row.comment]
+    found = Counter(i for row in data for i, kind in enumerate(row.kinds) if kind == "c")
     if not found:
         raise FileError("it has no column of codons. Give a codon and its rate a row.")
     keys = [i for i, count in found.items() if count > max(found.values()) / 2]
-    body = [row for row in rows if not row.comment and any(codon(row.cell(i)) for i in keys)]
+    body = [row for row in data if any(codon(row.cell(i)) for i in keys)]
     above = [row for row in rows[: rows.index(body[0])] if row.cells]
     table = Table(above, body)
     keys = [i for i in keys if not re.search("anti.?codon", table.headings[i], re.I)]
@@ -201,7 +202,7 @@ def _codon_table(rows: list[Row]) -> tuple[Table, int]:
     table.body = [row for row in body if codon(row.cell(keys[0]))]
     missing = SENSE - {codon(row.cell(keys[0])) for row in body}
     if missing and missing != {"AGA", "AGG"}:  # the stops of vertebrate mitochondria
-        odd = [row.line for row in rows if "n" in row.kinds and row not in table.body]
+        odd = [row.line for row in data if "n" in row.kinds and row not in table.body]
         hint = f" (line {odd[0]} names no codon)" if odd else ""
         raise FileError(f"the codon {', '.join(sorted(missing))} is missing{hint}. Add a rate.")
     return table, keys[0]

@@ -65,13 +65,14 @@ def test_a_doubtful_start_codon_is_asked_about(saved):
     "text",
     [
         "gene,position,codon,count\n" + long_table(lambda *row: ",".join(map(str, row))),
+        "gene,pos,codon,count\n" + long_table(lambda *x: ",".join(map(str, x))) + "\nTotal,25,,168",
         long_table(lambda g, i, c, n: f"gene_{g}\t{i}\t{c}\t{n}", 0),
         "reads;codon;aa;ORF\n" + long_table(lambda g, i, c, n: f"{n};{c};Ala;{g}"),
         "".join(f">{g} x\n{''.join(c)}\n{' '.join(map(str, n))}\n" for g, (c, n) in TWO.items()),
         "My reads\n"
         + "".join(f"{g}\n{','.join(c)}\n{','.join(map(str, n))}\n" for g, (c, n) in TWO.items()),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])
 def test_layouts_of_many_genes(saved, text, pack):

@@ -12,7 +12,6 @@ from tasep import read_codon_rates, read_rates
 from tasep.genes import GENETIC_CODE, Gene, ecoli_codon_rates
 from tasep.readers import NotRates, codon_rates, site_rates
 from tasep.readers.rows import read_rows
-from tasep.simulation.run import LONGEST
 
 RATES = [8.89, 5.7, 1.78, 12.0]
 TABLE = {codon: 1 + i / 4 for i, codon in enumerate(GENETIC_CODE)}
@@ -250,6 +249,7 @@ def test_codon_times(saved):
     ("text", "cause"),
     [
         ("1\n2\n", "no column of codons"),
+        ("# ATG\n2\n", "no column of codons"),
         (rows(lambda c, x: f"{c} {x}").replace("TTC", "TTX"), "TTC is missing.*line 2"),
         (rows(lambda c, x: f"{c} {x}") + "\nUUU 9", "line 62: TTT comes again"),
         (rows(lambda c, x: f"{c} {x} {c[::-1]}"), "several columns hold codons"),
@@ -266,7 +266,7 @@ def test_codon_times(saved):
         ("anticodon,abundance\n" + rows(lambda c, x: f"{c},{x}"), "by anticodon"),
         ("Anti-codon,copies\nGAA,2\nCAG,4", "by anticodon"),
     ],
-    ids=range(16),
+    ids=range(17),
 )
 def test_doubtful_codon_tables_are_explained(saved, text, cause):
     with pytest.raises(ValueError, match=cause):
@@ -368,6 +368,6 @@ def test_a_wide_table_has_a_limit_too(saved):
         read_rows(saved(("1.5 " * 20 + "\n") * 20), most=50)
 
 
-def test_the_limit_of_sites_is_the_simulators(saved):
-    with pytest.raises(ValueError, match=f"past the limit of {LONGEST:,} sites"):
-        read_rates(saved("1.5\n" * (LONGEST + 1)))
+def test_a_million_sites_are_the_limit(saved):
+    with pytest.raises(ValueError, match="past the limit of 1,000,000 sites"):
+        read_rates(saved("1.5\n" * 1_000_001))
