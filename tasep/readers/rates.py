@@ -190,7 +190,8 @@ def _codon_table(rows: list[Row]) -> tuple[Table, int]:
     body = [row for row in data if any(codon(row.cell(i)) for i in keys)]
     above = [row for row in rows[: rows.index(body[0])] if row.cells]
     table = Table(above, body)
-    keys = [i for i in keys if not re.search("anti.?codon", table.headings[i], re.I)]
+    anticodon = re.compile("anti.?codon", re.IGNORECASE)
+    keys = [i for i, x in enumerate(table.headings) if i in keys and not anticodon.search(x)]
     if not keys:
         problem = "the table is by anticodon, and one tRNA may read several codons"
         raise FileError(f"{problem}. Give a rate for each codon.", table.line)

@@ -249,6 +249,7 @@ def test_codon_times(saved):
     ("text", "cause"),
     [
         ("1\n2\n", "no column of codons"),
+        ("AAA 1\nCCC 2\nx 3 GGG\nx 4 y TTT\nx 5 GGG", "is missing"),
         ("# ATG\n2\n", "no column of codons"),
         (rows(lambda c, x: f"{c} {x}").replace("TTC", "TTX"), "TTC is missing.*line 2"),
         (rows(lambda c, x: f"{c} {x}") + "\nUUU 9", "line 62: TTT comes again"),
@@ -266,7 +267,7 @@ def test_codon_times(saved):
         ("anticodon,abundance\n" + rows(lambda c, x: f"{c},{x}"), "by anticodon"),
         ("Anti-codon,copies\nGAA,2\nCAG,4", "by anticodon"),
     ],
-    ids=range(17),
+    ids=range(18),
 )
 def test_doubtful_codon_tables_are_explained(saved, text, cause):
     with pytest.raises(ValueError, match=cause):
