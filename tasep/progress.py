@@ -13,8 +13,8 @@ def progress_bar(description: str, total: float | None, unit: str, **options: An
     It shows in a terminal or a notebook, and never in a log or a pipe.
     """
     stream = _stream()
-    if stream is None or not (_in_notebook() or stream.isatty()):
-        options["disable"] = True
+    watched = stream is not None and (_in_notebook() or stream.isatty())
+    options["disable"] = options.get("disable") or not watched
     return tqdm(
         desc=description, total=total, unit=unit, delay=2, leave=False, file=stream, **options
     )

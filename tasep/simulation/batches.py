@@ -56,6 +56,10 @@ class Batches:
         """Numerators and denominators, each by batch, quantity and group."""
         return np.stack([batch[:, rows] for batch in self._sums], axis=1)
 
+    def tops(self, rows: slice) -> Vector:
+        """Each quantity's sum of numerators."""
+        return np.sum([batch[0, rows] for batch in self._sums], axis=(0, 2))
+
     def residuals(self, rows: slice = slice(None)) -> tuple[Vector, Vector]:
         """Each quantity's sum of numerators over its sum of denominators, and each value's pull
         on that ratio, by batch, quantity and group. Pulls add as the ratios do."""

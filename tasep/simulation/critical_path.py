@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 REMEDY = "Raise atol, shorten the lattice"
 TAIL = 2  # the end of the path that is thrown away, in units of the lattice's memory
-SPARE = 0.6  # of the budget left, the share that one trace may plan to use
+SPARE = 0.6  # of the budget left, what one trace may plan to use: half a trace is no use
 VISIT = 20  # the hops that a rare visit of the path is taken to make on a bond
 
 
@@ -152,7 +152,7 @@ def _measure(
     replicas: Replicas, tracer: Tracer, memory: float, atol: float, budget: Budget
 ) -> tuple[Batches, bool]:
     """Batches of the current and the shares, and whether the budget sufficed."""
-    rule = StoppingRule(replicas, shortest_batch(memory), budget, passes=2 / SPARE)
+    rule = StoppingRule(replicas, shortest_batch(memory), budget, passes=2, spare=SPARE)
     batches = rule.batches
     with suppress(OutOfBudget):
         while True:

@@ -210,7 +210,13 @@ class _Meter:
         density = _Profile(*batches.ratios(slice(1, L + 1)))
         blocked, error = batches.ratios(slice(L + 1, None))
         # Where blocking is rare the run may have seen none, so allow for one more case.
-        one_case = (1 - blocked) / (batches.total_laps * self.replicas.lap_crossings)
-        if track.N is None:
-            one_case[-track.footprint :] = 0  # nothing is ever in the way of these
+        stayed = batches.tops(slice(1, L + 1))
+        one_case = (1 - blocked) * np.minimum(1, _waits_ahead(track) / stayed)
         return density, _Profile(blocked, np.hypot(error, one_case))
+
+
+def _waits_ahead(track: Track) -> Vector:
+    """For each site, the mean wait of a particle that is in the way; 0 where none can be."""
+    if track.N is not None:
+        return np.roll(track.waits, -1)
+    return np.append(track.waits[track.footprint + 1 :], np.zeros(track.footprint))

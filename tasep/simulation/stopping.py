@@ -9,13 +9,14 @@ class StoppingRule:
     """Sizes the `batches`, and says when to look at their errors and whether these will do.
 
     It looks seldom: stopping at the first lucky look would make the errors too small. A batch
-    needs `shortest` laps for honest errors, and each lap is run `passes` times.
+    needs `shortest` laps for honest errors, and each lap is run `passes` times. Only the share
+    `spare` of the budget that is left counts as affordable.
     """
 
     def __init__(
-        self, replicas: Replicas, shortest: float, budget: Budget, passes: float = 1
+        self, replicas: Replicas, shortest: float, budget: Budget, passes: int = 1, spare: float = 1
     ) -> None:
-        self._shortest, self._budget = shortest, budget
+        self._shortest, self._budget, self._spare = shortest, budget, spare
         self._lap_hops = passes * replicas.lap_hops
         self._next_look = 0.0
         self.batches = Batches(replicas.count, 1)
@@ -25,7 +26,7 @@ class StoppingRule:
 
     @property
     def affordable_laps(self) -> float:
-        return self._budget.hops_left / self._lap_hops
+        return self._spare * self._budget.hops_left / self._lap_hops
 
     @property
     def laps_to_next_look(self) -> float:

@@ -114,6 +114,44 @@ def test_the_fast_kernel_equals_the_plain_one(model, count, blocked):
     assert budget.hops == 6 * count * track.hops
 
 
+@pytest.mark.parametrize(
+    "model",
+    [
+        Open(30, {9: 0.3, 20: 0.4}),
+        Open(45, {20: 0.3}, footprint=10),
+        Ring(17, 5, {3: 0.2}),
+        Ring(17, 12, {3: 0.2}),
+    ],
+    ids=repr,
+)
+def test_the_path_takes_as_long_as_the_run(model):
+    """Its delays add up to the time of its last hop, since every bond starts at time 0."""
+    track, budget = Track.of(model), Budget(np.inf, np.inf, progress_bar("", None, ""))
+    replicas = Replicas(track, 8, np.random.SeedSequence(3))
+    replicas.start(np.zeros(len(track.waits)))
+    steps = range(20 * track.steps)
+    tape = np.empty(replicas.hops_in(steps), np.float32)
+    replicas.advance(steps, budget, tape=tape)
+    order = slice(None, None, -1 if replicas.mirrored else 1)
+    ends, luck = np.arange(8) * 2, np.zeros((len(track.waits), 8))
+    kernel.follow(replicas.layout, (0, steps.stop), tape, ends.copy(), luck)
+    assert track.waits[order] @ luck == pytest.approx(replicas.times[0, order][ends, range(8)])
+
+
+@pytest.mark.parametrize("N", [None, 4, 9])
+def test_times_in_two_parts_are_the_limit_of_plain_ones(N):
+    r, slow, regular = 1e-7, np.zeros(14), np.linspace(0.5, 2, 14)
+    slow[[3, 4, 10]], regular[[3, 4, 10]] = (1, 0.5, 1), 0
+    budget, times = Budget(np.inf, np.inf, progress_bar("", None, "")), []
+    for track in Track(slow, N, 1, regular), Track(slow / r + regular, N):
+        replicas = Replicas(track, 8, np.random.SeedSequence(3))
+        replicas.start(np.zeros(14))
+        replicas.run(30, budget)
+        times.append(replicas.times)
+    (a, b), (plain,) = times
+    assert plain - a / r == pytest.approx(b, abs=1e-4)
+
+
 def test_a_processor_without_avx2_gives_the_same_numbers(tmp_path):
     code = "import tasep; print(tasep.simulate(tasep.Open(50, {20: 0.3}), seed=1).current)"
     env = {**os.environ, "NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path)}

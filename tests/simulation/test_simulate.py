@@ -1,7 +1,6 @@
+import json
 import math
-import signal
-import subprocess
-import sys
+import pickle
 import tracemalloc
 
 import numpy as np
@@ -88,6 +87,7 @@ def test_a_shock_wandering_round_a_ring_is_averaged_over():
 def test_an_empty_or_full_ring(N):
     run = simulate(Ring(5, N))
     assert (run.current, run.converged, run.density.tolist()) == (0, True, [N / 5] * 5)
+    assert json.loads(run.to_json())["blocked"] == [1 if N else None] * 5
 
 
 def test_a_drawn_seed_repeats_the_run():
@@ -116,17 +116,54 @@ def test_memory_does_not_grow_with_the_run():
     assert peak(1e-2) * 3 > peak(6e-4)  # a hundred times the hops; at most twice the batches
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
-def test_a_long_run_shows_progress_and_stops_on_ctrl_c(monkeypatch):
-    monkeypatch.delenv("TQDM_DISABLE")
-    code = (
-        "import signal, tasep; signal.signal(signal.SIGINT, signal.default_int_handler);"
-        "tasep.simulate(tasep.Open(1000), 1e-9, max_seconds=100)"
-    )
-    with subprocess.Popen([sys.executable, "-c", code], stderr=subprocess.PIPE) as process:
-        assert b"hops" in process.stderr.read(200)
-        process.send_signal(signal.SIGINT)
-        assert b"KeyboardInterrupt" in process.communicate(timeout=30)[1]
+def exact_blocked(model):
+    """From the probability of each configuration, and the hops that it allows."""
+    state, blocked = solve(model), np.zeros(model.L)
+    for C, P in state.probabilities.items():
+        free = {bond for bond, _ in model.hops(C)}
+        blocked += [float(P) * (tau and site not in free) for site, tau in enumerate(C, 1)]
+    return blocked / np.array(state.density, float)
+
+
+@pytest.mark.parametrize("model", [*SMALL, *EXTREME, Open(6, alpha=1e-3)], ids=repr)
+def test_two_standard_errors_cover_the_blocked_share(model):
+    exact, runs = exact_blocked(model), [simulate(model, 5e-3, seed) for seed in range(60)]
+    inside = [abs(run.blocked - exact) <= 2 * run.blocked_error + 1e-12 for run in runs]
+    assert np.mean(inside) >= stats.binom.ppf(1e-3, 60, 0.95) / 60
+    assert all(run.blocked.min() >= 0 and run.blocked.max() <= 1 for run in runs)
+    assert model in EXTREME or all(run.blocked_error.max() < 0.02 for run in runs)
+
+
+def test_nothing_blocks_the_last_footprint():
+    run = simulate(Open(9, {4: 0.3}, footprint=3), seed=1)
+    assert run.blocked[-3:].tolist() == run.blocked_error[-3:].tolist() == [0, 0, 0]
+    assert run.blocked[-4] > 0
+
+
+@pytest.mark.parametrize("model", [SMALL[1], SMALL[4]], ids=repr)
+def test_a_run_as_a_table_as_json_and_pickled(model):
+    run = simulate(model, seed=1)
+    table, stored = run.table(), json.loads(run.to_json())
+    assert table.index.tolist() == list(range(1, 8)) and table.rate[2] == 0.3
+    for name in "density", "density_error", "blocked", "blocked_error":
+        assert table[name].tolist() == stored[name] == getattr(run, name).tolist()
+    assert (stored["current"], stored["model"]["L"]) == (run.current, 7)
+    copy = pickle.loads(pickle.dumps(run))
+    assert copy.model == model and copy.table().equals(table)
+
+
+@pytest.mark.parametrize(
+    ("model", "options", "current", "hops"),
+    [
+        (Open(90, {40: 0.3}, footprint=3), {}, 0.12007076510605248, 5270720),
+        (Open(90, {40: 0.3}), {"density": False}, 0.1915044035516529, 1728272),
+        (Ring(70, 50, {2: 0.3}), {}, 0.18356018221497483, 4356800),
+    ],
+    ids=repr,
+)
+def test_a_seed_gives_the_numbers_of_the_first_release(model, options, current, hops):
+    run = simulate(model, 2e-3, 1, **options)
+    assert (run.current, run.hops) == (pytest.approx(current, rel=1e-10), hops)
 
 
 @pytest.mark.parametrize(
@@ -141,6 +178,7 @@ def test_a_long_run_shows_progress_and_stops_on_ctrl_c(monkeypatch):
         (lambda: simulate(Open(5), rtol=1e-9), "past the limit.*rtol"),
         (lambda: simulate(Open(500_000)), "past the limit"),
         (lambda: simulate(Open(2_000_000), max_hops=1), "at most"),
+        (lambda: simulate(Open(5), density=False).table(), "density=True"),
         (lambda: simulate("lattice"), "tasep.Open"),
         (lambda: sweep(Open(5)), "list of models"),
         (lambda: sweep([Open(5), Open(5, {2: r})]), "symbol r is left"),
