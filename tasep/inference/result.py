@@ -28,7 +28,7 @@ class Fit:
     alpha_error: float
     """Infinite if `jammed`."""
     jammed: bool
-    """The entrance is nearly always covered, so any larger alpha would fit about as well."""
+    """The entrance is too seldom free to measure, so any larger alpha would fit about as well."""
     current: float
     observed: Vector
     """The profile as a density, with NaN in its gaps."""

@@ -108,7 +108,7 @@ def _steer(excess: Vector, laps: int) -> Vector:
 
 
 def _settled(profile: Profile, target: Vector, waits: Vector, drift: Vector) -> bool:
-    """Whether the waits now move by much less than their counting errors, or by about 0.5%."""
+    """Whether the waits now move by much less than their counting errors, or by about 0.6%."""
     finest = 0.003 * (waits + np.median(waits))
     return _within(drift, np.maximum(wait_errors(profile, target, waits) / 4, finest))
 
