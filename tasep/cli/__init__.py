@@ -10,6 +10,7 @@ import click
 from tasep.cli.current import current
 from tasep.cli.figures import figures
 from tasep.cli.genes import genes
+from tasep.cli.infer import infer
 from tasep.cli.lab import lab
 
 __all__ = ["main"]
@@ -36,7 +37,7 @@ class Commands(click.Group):
                 raise click.ClickException(str(error)) from error
 
 
-@click.group(cls=Commands, commands=[figures, lab, current, genes])
+@click.group(cls=Commands, commands=[figures, lab, current, genes, infer])
 @click.version_option(package_name="tasep-companion")
 def main() -> None:
     """A companion to "Disordered exclusion process revisited" (arXiv:1305.0376)."""

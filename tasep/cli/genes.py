@@ -1,129 +1,182 @@
 """`tasep genes`: the current of every gene in a sequence file."""
 
-from contextlib import AbstractContextManager, nullcontext
+import warnings
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import click
 
-from tasep.cli.gene_table import GeneTable
-from tasep.cli.options import INPUT, OUTPUT, echo_json, lattice_options, with_error
-from tasep.files import spreadsheet_text
-from tasep.model import Open, as_rate
+from tasep.cli import printing
+from tasep.cli.options import (
+    INPUT,
+    OUTPUT,
+    batch_options,
+    lattice_options,
+    require_different,
+    require_positive,
+)
+from tasep.cli.printing import SHOWN, counted, note, with_error
+from tasep.cli.wording import Messages
+from tasep.model import as_rate
 
-SHOWN = 20  # rows on the screen
 EXAMPLES = """\b
 Examples:
+  tasep genes --example --alpha 0.1 --footprint 10 --out lac.csv
+  tasep genes --example --gene lacA --alpha 0.01 --control --per-codon codons.csv --out lacA.csv
   tasep genes cds.fasta.gz --alpha 0.05 --footprint 10 --out currents.csv
-  tasep genes plasmid.gb --codon-rates times.txt --times --alpha 0.2 --out currents.csv
-  tasep genes cds.fasta --alpha 0.05 --out currents.csv --scheduler tcp://localhost:8786
+  tasep genes plasmid.gb --codon-rates times.txt --times --alpha 0.2 --out plasmid.csv
+  tasep genes cds.fasta --alpha 0.05 --out cluster.csv --scheduler tcp://localhost:8786
 """
 
 
 @click.command(epilog=EXAMPLES)
-@click.argument("file", type=INPUT)
+@click.argument("file", type=INPUT, required=False)
+@click.option("--example", is_flag=True, help="Take E. coli's lac operon for FILE.")
 @click.option("--out", type=OUTPUT, required=True, help="The CSV file, with one row a gene.")
+@click.option("--per-codon", type=OUTPUT, help="A CSV file for each codon's density and blocking.")
 @click.option("--codon-rates", type=INPUT, help="A table of codon rates. Default: E. coli's.")
 @lattice_options
+@click.option("--genetic-code", metavar="CODE", help="NCBI's number or name. Default: standard.")
+@click.option("--gff", type=INPUT, help="A GFF3 file with the CDS of each transcript in FILE.")
 @click.option("--rtol", default=1e-2, show_default=True, help="Relative error of each current.")
-@click.option(
-    "--seed", type=click.IntRange(min=0), default=1, show_default=True, help="Of the whole run."
-)
-@click.option("--workers", type=click.IntRange(min=1), help="Processes. Default: all cores.")
-@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+@click.option("--control", is_flag=True, help="Find what controls each current: alpha or codons.")
+@click.option("--atol", default=1e-2, show_default=True, help="Error of each share of control.")
+@batch_options
 def genes(
-    file: Path,
+    file: Path | None,
+    example: bool,
     out: Path,
+    per_codon: Path | None,
     codon_rates: Path | None,
     alpha: str,
     footprint: int,
     column: str | None,
     times: bool,
-    as_json: bool,
+    genetic_code: str | None,
+    gff: Path | None,
     rtol: float,
+    control: bool,
+    atol: float,
+    names: tuple[str, ...],
     seed: int,
     workers: int | None,
     scheduler: str | None,
+    as_json: bool,
 ) -> None:
-    """Simulate each gene of FILE: FASTA, GenBank or bare sequence, gzipped or not.
+    """Simulate each gene of FILE: FASTA, GenBank, EMBL or bare sequence, gzipped or not.
 
     Alpha and the current have the units of the codon rates: with rates per second, the current is
-    in proteins per second and mRNA. In the default table the fastest codon has rate 1.
+    in proteins per second and mRNA. In the default table the fastest codon has rate 1. --gene
+    takes a name, or the symbol in a header's [gene=...].
 
     After an interruption, the same command goes on where it stopped.
     """
-    from tasep.genes import ecoli_codon_rates, read_codon_rates
-    from tasep.genes.sequences import Gene, read_records
-    from tasep.simulation.run import Request
-    from tasep.simulation.sweeps import in_parallel, seed_for
+    from tasep.genes.batch import opened
+    from tasep.genes.currents import Currents, Simulation
+    from tasep.genes.example import DATA
+    from tasep.genes.sequences import choose, read_records
 
+    if example == (file is not None):
+        raise click.UsageError("Give a FILE of genes, or else --example.")
     if (column or times) and not codon_rates:
         raise ValueError("--column and --times describe a table: name it with --codon-rates.")
-    entry, request = float(as_rate(alpha, "alpha")), Request(rtol, density=False)
-    rates = read_codon_rates(codon_rates, column, times) if codon_rates else ecoli_codon_rates()
+    file = file or DATA / "lac_operon.fasta"
+    require_positive({"--rtol": rtol, "--atol": atol})
+    require_different({"--out": out, "--per-codon": per_codon})
     units = "as in the codon table" if codon_rates else "fastest codon's rate"
-    records = dict(enumerate(read_records(file), 1))
-    content = [[x.name, "".join(x.codons) if isinstance(x, Gene) else ""] for x in records.values()]
-    table = GeneTable(out, [content, sorted(rates.items()), entry, footprint, rtol, seed])
-    waiting = [n for n in records if n not in table.rows]
-    if table.rows:
-        click.echo(f"{out} has {len(table.rows)} of {len(records)} rows already.", err=True)
-    tasks = ((records[n], rates, entry, footprint, request, seed_for(seed, n)) for n in waiting)
-    with _cluster(scheduler) as client, table:
-        results = in_parallel(_measure, tasks, len(waiting), workers, client)
-        for n, result in zip(waiting, results, strict=True):
-            name = spreadsheet_text(records[n].name)
-            table.add(record=n, gene=name, alpha=entry, footprint=footprint, units=units, **result)
-    rows = [{**table.rows[n], "gene": record.name} for n, record in records.items()]
-    for row in (row for row in rows if row["problem"]):
-        click.echo(f"Record {row['record']}, {row['gene']}: {row['problem']}", err=True)
+
+    messages = Messages()
+    with messages.passed_on():
+        entry = float(as_rate(alpha, "--alpha"))
+        rates, heading = _codon_rates(codon_rates, column, times, out)
+        records = read_records(file, genetic_code=genetic_code, gff=gff)
+        chosen = [i + 1 for i in (choose(records, names) if names else range(len(records)))]
+        wanted = [n for n in chosen if not getattr(records[n - 1], "skipped", False)]
+        _note_reading([records[n - 1] for n in chosen])
+        simulation = Simulation(rates, entry, footprint, rtol, atol if control else None)
+        job = Currents(records, simulation, seed, units, None if genetic_code or gff else file)
+        with opened(job, out, per_codon) as tables:
+            printing.note_progress(tables, sorted({*wanted, *tables.changes} & {*chosen}), out)
+            _warn_of_changes(tables.changes, records, out)
+            tables.fill(wanted, workers, scheduler, messages.reword)
+            rows = [row for row in map(tables.row, chosen) if row]
+        if any(row["current_error"] == 0 for row in rows):
+            problem = f"{out} has errors of 0: a spreadsheet has rounded its numbers."
+            warnings.warn(f"{problem} For all their digits, choose another --out.", stacklevel=1)
+
+    printing.note_problems(rows)
     if as_json:
-        echo_json({"alpha": entry, "footprint": footprint, "units": units, "genes": rows})
-    else:
-        _echo_table(rows, out)
+        settings = {"alpha": entry, "footprint": footprint, "units": units, "column": heading}
+        printing.echo_json(settings | {"genes": rows}, messages.warnings)
+    elif rows:
+        printing.echo_columns([_line(row) for row in rows[:SHOWN]])
+        printing.echo_totals(rows, out)
         click.echo(f"alpha {entry:g}, footprint {footprint}. Units of alpha and current: {units}.")
     if all(row["problem"] for row in rows):
         raise ValueError(f"No record of {file} gave a current.")
 
 
-def _measure(
-    record: Any, rates: dict[str, float], alpha: float, footprint: int, request: Any, seed: int
-) -> dict[str, Any]:
-    from tasep.genes.sequences import BadRecord
-    from tasep.simulation.replicas import Track
-    from tasep.simulation.run import run_track
+def _codon_rates(
+    path: Path | None, column: str | None, times: bool, out: Path
+) -> tuple[Mapping[str, float], str | None]:
+    """The rates, and the column that they were read from."""
+    from tasep.genes import ecoli_codon_rates
+    from tasep.genes.sheet import has_v1_rows
+    from tasep.readers import NotRates, codon_rates
 
-    if isinstance(record, BadRecord):
-        return {"problem": f"line {record.line}: {record.problem}"}
-    track = Track.of(Open.from_rates(record.rates(rates), alpha, footprint))
+    if path is None:
+        return ecoli_codon_rates(), None
     try:
-        run = run_track(track, request, seed, progress=False)
-    except ValueError as error:  # past the simulator's limits
-        return {"problem": str(error)}
-    measured = {name: getattr(run, name) for name in ("current", "current_error", "converged")}
-    return {"codons": track.L, "seed": seed, **measured}
+        rates, heading = codon_rates(path, column, times)
+    except NotRates as error:
+        if not has_v1_rows(out):
+            raise
+        rates, heading = codon_rates(path, error.column, times)
+        warnings.warn(f"Rates are read as when {out} was begun. But {error}", stacklevel=1)
+    note(f"Codon {'times' if times else 'rates'}: {path}, {heading}.")
+    return rates, heading
 
 
-def _cluster(scheduler: str | None) -> AbstractContextManager:
-    if scheduler is None:
-        return nullcontext()
-    try:
-        from distributed import Client
+def _note_reading(records: Sequence[Any]) -> None:
+    skipped = [record for record in records if getattr(record, "skipped", False)]
+    if skipped:
+        first = f"the first is {skipped[0].name}: {skipped[0].problem}"
+        note(f"Skipped {counted(len(skipped), 'record')}; {first}")
+    startless = [record.name for record in records if not getattr(record, "has_start", True)]
+    if startless:
+        warnings.warn(
+            f"No start codon in {counted(len(startless), 'gene')}; the first is {startless[0]}. "
+            "Check for UTRs (--gff), fragments, or another --genetic-code.",
+            stacklevel=1,
+        )
 
-        return Client(scheduler, timeout=10)
-    except ImportError:
-        raise ValueError("--scheduler needs Dask: pip install 'dask[distributed]'.") from None
-    except OSError:
-        raise ValueError(f"No Dask scheduler answers at {scheduler}. Check the address.") from None
+
+def _warn_of_changes(changes: Mapping[int, str], records: Sequence[Any], out: Path) -> None:
+    for n, change in sorted(changes.items()):
+        warnings.warn(f"Record {n}, {records[n - 1].name}, {change}", stacklevel=1)
+    if changes:
+        warnings.warn(
+            f"{out} keeps {counted(len(changes), 'row')} from that earlier reading. For today's, "
+            "choose another --out, with --gene to compute only some.",
+            stacklevel=1,
+        )
 
 
-def _echo_table(rows: list[dict[str, Any]], out: Path) -> None:
-    width = max(len("gene"), *(len(row["gene"]) for row in rows[:SHOWN]))
-    click.echo(f"{'gene':<{width}}  codons  current")
-    for row in rows[:SHOWN]:
-        value = "none" if row["problem"] else with_error(row["current"], row["current_error"])
-        note = " (not converged)" if row["converged"] is False else ""
-        click.echo(f"{row['gene']:<{width}}  {row['codons'] or '':>6}  {value}{note}")
-    bad = sum(bool(row["problem"]) for row in rows)
-    short = sum(row["converged"] is False for row in rows)
-    click.echo(f"{out} has all {len(rows)} rows: {bad} bad, {short} not converged.")
+def _line(row: Mapping[str, Any]) -> dict[str, Any]:
+    """A row as it is shown on the screen."""
+    current = "none" if row["problem"] else with_error(row["current"], row["current_error"])
+    line = {
+        "gene": row["gene"],
+        "symbol": row["symbol"] != row["gene"] and row["symbol"],
+        "codons": row["codons"],
+        "current": current + " (not converged)" * (row["converged"] is False),
+        "initiation's share": "",
+        "half of the rest": "",
+    }
+    if row.get("initiation_share") is not None:
+        share = row["initiation_share"], row["initiation_share_error"]
+        line["initiation's share"] = with_error(*share)
+    if row.get("stretch_start"):
+        line["half of the rest"] = f"codons {row['stretch_start']}-{row['stretch_end']}"
+    return line

@@ -1,7 +1,5 @@
-"""What `tasep current` and `tasep genes` share."""
+"""The options that `tasep current`, `tasep genes` and `tasep infer` share."""
 
-import json
-import math
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -12,37 +10,57 @@ INPUT = click.Path(exists=True, dir_okay=False, path_type=Path)
 OUTPUT = click.Path(dir_okay=False, writable=True, path_type=Path)
 
 
-def lattice_options(command: Callable) -> Callable:
-    """The options that turn rates into a lattice, and --json."""
-    options = [
-        click.option(
-            "--alpha", required=True, metavar="A", help="Entry rate, in the rates' units."
-        ),
-        click.option(
-            "--footprint",
-            type=click.IntRange(min=1),
-            default=1,
-            show_default=True,
-            help="Sites that a particle covers; about 10 for a ribosome.",
-        ),
-        click.option("--column", help="The column of rates, by header or by number from 1."),
-        click.option("--times", is_flag=True, help="The table holds mean times, not rates."),
-        click.option("--json", "as_json", is_flag=True, help="Print JSON instead of a table."),
-    ]
-    for option in reversed(options):
-        command = option(command)
-    return command
+def _together(*options: Callable) -> Callable:
+    def decorate(command: Callable) -> Callable:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
 
 
-def echo_json(result: dict[str, Any]) -> None:
-    """Print strict JSON, with null for a number that could not be measured."""
-    strict = json.loads(json.dumps(result), parse_constant=lambda _: None)
-    click.echo(json.dumps(strict, indent=1))
+footprint_option = click.option(
+    "--footprint",
+    type=click.IntRange(min=1),
+    default=1,
+    show_default=True,
+    help="Sites that a particle covers; about 10 for a ribosome.",
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of a table.")
+
+lattice_options = _together(
+    click.option("--alpha", required=True, metavar="A", help="Entry rate, in the rates' units."),
+    footprint_option,
+    click.option("--column", help="The column of rates, by header or by number from 1."),
+    click.option("--times", is_flag=True, help="The table holds mean times, not rates."),
+)
+
+batch_options = _together(
+    click.option("--gene", "names", multiple=True, metavar="NAME", help="Only these. Repeatable."),
+    click.option(
+        "--seed", type=click.IntRange(min=0), default=1, show_default=True, help="Of the whole run."
+    ),
+    click.option("--workers", type=click.IntRange(min=1), help="Processes. Default: all cores."),
+    click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers."),
+    json_option,
+)
 
 
-def with_error(value: float, error: float) -> str:
-    """A value and its error, both to the error's second digit."""
-    if not 0 < error < math.inf:
-        return f"{value:g} ± {error:g}"
-    places = max(0, 1 - math.floor(math.log10(error)))
-    return f"{value:.{places}f} ± {error:.{places}f}"
+def require_positive(values: dict[str, Any]) -> None:
+    """Check the values that were given, by flag."""
+    for flag, value in values.items():
+        if value is not None and not value > 0:
+            raise ValueError(f"{flag} must be a positive number, not {value:g}.")
+
+
+def require_different(files: dict[str, Path | None]) -> None:
+    """No output may take the place of an input, or of another output."""
+    seen: dict[Path, str] = {}
+    for flag, path in files.items():
+        if path and (other := seen.setdefault(path.resolve(), flag)) != flag:
+            raise ValueError(f"{other} and {flag} must be different files.")
+
+
+def require_picture(plot: Path | None) -> None:
+    if plot and plot.suffix.lower() not in (".png", ".pdf", ".svg"):
+        raise ValueError(f"--plot must end in .png, .pdf or .svg, unlike {plot}.")

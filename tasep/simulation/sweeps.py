@@ -1,12 +1,15 @@
 """`sweep`: many simulations in parallel, on this machine's cores or a Dask cluster."""
 
-from collections.abc import Callable, Iterable, Iterator
+import json
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from tasep.model import Lattice, as_integer, as_lattice
-from tasep.progress import progress_bar
+from tasep.export import to_json
+from tasep.model import Lattice, as_lattice
+from tasep.parallel import as_finished
 from tasep.simulation.replicas import Track
 from tasep.simulation.run import Request, Run, as_seed, run_track, warn_unless_converged
 
@@ -21,12 +24,25 @@ class Runs(list[Run]):
         super().__init__(runs)
         self.seed = seed
 
-    def table(self) -> "pandas.DataFrame":
-        """One row for each run."""
+    def table(self, **swept: Iterable[Any]) -> "pandas.DataFrame":
+        """One row for each run. `runs.table(r=values)` puts the swept values in a column `r`."""
         import pandas
 
-        columns = ["current", "current_error", "hops", "seed", "converged"]
-        return pandas.DataFrame({name: [getattr(run, name) for run in self] for name in columns})
+        measured = ["current", "current_error", "hops", "seed", "converged"]
+        columns = {}
+        for name, values in swept.items():
+            if name in measured:
+                raise ValueError(f"The table has a column {name} already. Choose another name.")
+            listed = isinstance(values, Iterable) and not isinstance(values, str)
+            columns[name] = list(values) if listed else []
+            if not listed or len(columns[name]) != len(self):
+                raise ValueError(f"{name} must list one value for each of the {len(self)} runs.")
+        columns |= {name: [getattr(run, name) for run in self] for name in measured}
+        return pandas.DataFrame(columns)
+
+    def to_json(self) -> str:
+        """The sweep's seed and each run, with its model, as JSON text."""
+        return to_json({"seed": self.seed, "runs": [json.loads(run.to_json()) for run in self]})
 
 
 def sweep(
@@ -43,14 +59,17 @@ def sweep(
     """`simulate` for each model, on `workers` processes (default: all cores) or a Dask `client`.
 
     Each run's seed follows from `seed` and its position, so the results do not depend on where
-    they are computed. The budgets apply to each run.
+    they are computed. The budgets apply to each run. A cluster's scheduler and workers need this
+    package and the client's version of Dask, which is checked first.
     """
     if not isinstance(models, Iterable):
         raise ValueError("sweep takes a list of models. For one model, use simulate.")
     request, seed = Request(rtol, density, max_hops, max_seconds), as_seed(seed)
-    tracks = [Track.of(as_lattice(model)) for model in models]
+    lattices = [as_lattice(model) for model in models]
+    tracks = [Track.of(model) for model in lattices]
     tasks = [(track, request, seed_for(seed, i), False) for i, track in enumerate(tracks)]
-    runs = Runs(in_parallel(run_track, tasks, len(tasks), workers, client), seed)
+    finished = dict(as_finished(run_track, tasks, len(tasks), workers, client))
+    runs = Runs((replace(finished[i], model=model) for i, model in enumerate(lattices)), seed)
     warn_unless_converged(runs)
     return runs
 
@@ -59,23 +78,3 @@ def seed_for(seed: int, position: int) -> int:
     """The seed of one run among many. 48 bits, so that a spreadsheet keeps every digit."""
     sequence = np.random.SeedSequence(seed, spawn_key=[position])
     return int(sequence.generate_state(1, np.uint64)[0]) >> 16
-
-
-def in_parallel(
-    work: Callable[..., Any], tasks: Iterable[tuple], total: int, workers: int | None, client: Any
-) -> Iterator[Any]:
-    """`work(*task)` for each task, in order, as the results arrive."""
-    import joblib
-
-    cores = joblib.cpu_count() if workers is None else as_integer(workers, "workers", 1)
-    options: dict[str, Any] = {"n_jobs": max(1, min(cores, total))}
-    if client is not None:
-        if not hasattr(client, "scheduler_info"):
-            raise ValueError(f"client must be a dask.distributed.Client, not {client!r}.")
-        options = {"backend": "dask", "client": client, "n_jobs": -1}
-    with joblib.parallel_config(**options):
-        parallel = joblib.Parallel(return_as="generator")
-    with progress_bar("simulating", total, " runs") as bar:
-        for result in parallel(joblib.delayed(work)(*task) for task in tasks):
-            bar.update()
-            yield result

@@ -1,0 +1,228 @@
+"""A run over many genes that saves each when it is done, and goes on after an interruption."""
+
+import hashlib
+import json
+import warnings
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager, suppress
+from functools import cached_property
+from pathlib import Path
+from typing import Any, ClassVar
+
+from filelock import FileLock, Timeout
+
+from tasep.genes.sheet import Row, Sheet
+from tasep.parallel import as_finished
+from tasep.parallel.cluster import WorkLost, connected
+from tasep.simulation.sweeps import seed_for
+
+# What a job finds for one gene: its row, and its codons' rows as columns.
+Result = tuple[Row, dict[str, list]]
+
+
+def digest(content: object) -> str:
+    return hashlib.sha256(json.dumps(content).encode()).hexdigest()
+
+
+class Job(ABC):
+    """What a command computes for each record. Records are numbered from 1.
+
+    A job's table has the columns `record`, `codons`, `seed`, `problem` and `settings` at least.
+    """
+
+    command: ClassVar[str]
+    inputs: ClassVar[str]  # what `options` holds, in words
+    optional: ClassVar[Sequence[str]] = ()  # columns that a table may lack
+    columns: dict[str, type]
+    codon_columns: dict[str, type]
+    records: Sequence[Any]
+    options: list[Any]  # all that a result depends on, besides its record and the seed
+    seed: int
+
+    @abstractmethod
+    def content(self, record: int) -> object:
+        """All of a record that its result depends on."""
+
+    @abstractmethod
+    def known(self, record: int) -> Row:
+        """The cells that follow from the input alone."""
+
+    @abstractmethod
+    def task(self, record: int, seed: int, per_codon: bool) -> Callable[[], Result]:
+        """The work for a record. It must pickle, and may raise a ValueError."""
+
+    def stamp(self, record: int) -> str:
+        """The `settings` cell: the format, and digests of the options and of the record."""
+        return self._prefix + digest(self.content(record))[:8]
+
+    def has_options_of(self, stamp: str) -> bool:
+        return stamp.startswith(self._prefix)
+
+    @cached_property
+    def _prefix(self) -> str:
+        return f"v2-{digest([self.options, self.seed])[:10]}-"
+
+    def made(self, record: int, stamp: str) -> bool:
+        """Whether a row with this stamp comes from this job."""
+        return 1 <= record <= len(self.records) and stamp == self.stamp(record)
+
+    def change(self, record: int, stamp: str) -> str:
+        """How a record is now read otherwise than when its row was made, if it is."""
+        return ""
+
+
+class Tables:
+    """A job's table of genes, and its table of codons if one is wanted."""
+
+    def __init__(self, job: Job, out: Path, per_codon: Path | None) -> None:
+        self._job, self._codons = job, None
+        self._genes = Sheet(out, job.columns, f"a table of {job.command}", job.optional)
+        self._forget_mended()
+        self._refuse_foreign(self._genes)
+        if per_codon:
+            what = f"a per-codon table of {job.command}"
+            self._codons = Sheet(per_codon, job.codon_columns, what, job.optional)
+            self._refuse_foreign(self._codons)
+        changes = {n: job.change(n, max(stamps)) for n, stamps in self._genes.stamps.items()}
+        self.changes = {record: change for record, change in changes.items() if change}
+        for record in self._genes.counts:
+            self._genes.correct(record, self._known(record))
+
+    def row(self, record: int) -> Row | None:
+        """A record's row, if it has one."""
+        rows = self._genes.rows(record)
+        if not rows:
+            return None
+        return rows[-1] | self._known(record) | ({"seed": None} if rows[-1]["problem"] else {})
+
+    def records(self) -> list[int]:
+        """The records that have a row."""
+        return sorted(self._genes.counts)
+
+    def codons(self, record: int, names: Sequence[str]) -> dict[str, list]:
+        """Some columns of a record's rows in the table of codons."""
+        return self._codons.columns(record, names) if self._codons else {}
+
+    def is_done(self, record: int) -> bool:
+        row = self.row(record)
+        if row is None:
+            return False
+        if self._codons is None or row["problem"] or record in self.changes:
+            return True
+        return self._codons.counts[record] >= (row["codons"] or 1)
+
+    def fill(
+        self,
+        records: Sequence[int],
+        workers: int | None,
+        scheduler: str | None,
+        reword: Callable[[str], str] = str,
+    ) -> None:
+        """Compute those of the records that are not done. `reword` rephrases their problems."""
+        waiting, per_codon = [n for n in records if not self.is_done(n)], self._codons is not None
+        if self._codons:
+            for record in waiting:
+                self._codons.drop(record)  # what an interruption left of it
+        tasks = ((self._job.task(n, self._seed(n), per_codon),) for n in waiting)
+        try:
+            with connected(scheduler if waiting else None) as client:
+                results = as_finished(_attempt, tasks, len(waiting), workers, client, "genes")
+                with closing(results):
+                    for position, (row, codons) in results:
+                        if "problem" in row:
+                            row["problem"] = reword(row["problem"])
+                        self._save(waiting[position], row, codons)
+        except WorkLost as error:
+            done = sum(map(self.is_done, records))
+            kept = f"{self._genes.path} has {done} of {len(records)} rows"
+            raise WorkLost(f"{error} {kept}; the same command goes on from there.") from None
+        for sheet in filter(None, [self._codons, self._genes]):
+            sheet.sort()
+
+    def _save(self, record: int, row: Row, codons: dict[str, list]) -> None:
+        shared = {"record": record, **self._known(record), "settings": self._job.stamp(record)}
+        if self._codons and codons:
+            self._codons.add(record, shared | codons, row["codons"])
+        if record not in self._genes.counts:
+            self._genes.add(record, shared | row | ({"seed": None} if "problem" in row else {}))
+        elif "problem" in row:
+            warnings.warn(f"{shared['gene']} has no per-codon rows: {row['problem']}", stacklevel=1)
+
+    def _seed(self, record: int) -> int:
+        return seed_for(self._job.seed, record)
+
+    def _known(self, record: int) -> Row:
+        """The cells that a spreadsheet may have rounded or converted, as they truly are."""
+        return self._job.known(record) | {"seed": self._seed(record)}
+
+    def _forget_mended(self) -> None:
+        """A bad record's row holds no result, so it gives way once the record is mended."""
+        job, sheet = self._job, self._genes
+        if not set(sheet.header) <= set(job.columns):  # it may hold its owner's notes
+            return
+        for record in [n for n in sheet.counts if 1 <= n <= len(job.records)]:
+            row, name = sheet.rows(record)[0], job.known(record)["gene"]
+            mended = job.has_options_of(row["settings"]) and row["settings"] != job.stamp(record)
+            if row["problem"] and mended and row["gene"] in (name, f"'{name}"):
+                sheet.drop(record)
+
+    def _refuse_foreign(self, sheet: Sheet) -> None:
+        job = self._job
+        for record, stamps in sheet.stamps.items():
+            foreign = [stamp for stamp in stamps if not job.made(record, stamp)]
+            if not foreign:
+                continue
+            row, ours = sheet.rows(record)[0], job.known(1)
+            flags = [x for x in ("alpha", "footprint") if row.get(x) and x in ours]
+            if other := [f"--{x} {row[x]:g}" for x in flags if row[x] != ours[x]]:
+                detail = f": it has {' and '.join(other)}"
+            elif job.has_options_of(foreign[0]):
+                detail = f": its record {record}, {row['gene']}, is not as in this input"
+            else:
+                detail = ""
+            raise ValueError(
+                f"{sheet.path} was made from other {job.inputs} or options{detail}. "
+                "Repeat the command that made it, or choose another file."
+            )
+
+
+def _attempt(task: Callable[[], Result]) -> Result:
+    """A bad gene must not stop the others."""
+    try:
+        return task()
+    except ValueError as error:
+        return {"problem": str(error)}, {}
+
+
+def rounded(values: Iterable[float]) -> list[float]:
+    """Six digits, for the tables of codons: more would be noise, and double their size."""
+    return [float(f"{value:.6g}") for value in values]
+
+
+@contextmanager
+def opened(job: Job, out: Path, per_codon: Path | None) -> Iterator[Tables]:
+    """The job's tables, locked against other runs."""
+    with ExitStack() as locks:
+        for path in filter(None, [out, per_codon]):
+            locks.enter_context(_locked(path))
+        yield Tables(job, out, per_codon)
+
+
+@contextmanager
+def _locked(path: Path) -> Iterator[None]:
+    real = path.resolve()
+    real.parent.mkdir(parents=True, exist_ok=True)
+    lock_file = real.with_name(f".{real.name}.lock")
+    try:
+        lock = FileLock(lock_file).acquire(timeout=0)
+    except Timeout:
+        raise ValueError(
+            f"Another run is writing {path}. Let it finish, or choose another file."
+        ) from None
+    with lock:
+        try:
+            yield
+        finally:
+            with suppress(OSError):  # Windows removes it itself
+                lock_file.unlink()

@@ -1,0 +1,249 @@
+"""A CSV file that is filled record by record, and read back even after a spreadsheet saved it."""
+
+import codecs
+import csv
+import io
+import math
+import re
+import shutil
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from tasep.files import replacing, spreadsheet_text
+from tasep.readers.text import FileError, decode
+
+Row = dict[str, Any]
+
+# A row's `settings`: the format, and digests of what it was computed from.
+_STAMP = re.compile(r"v1-[0-9a-f]{12}|v2-[0-9a-f]{10}-[0-9a-f]{8}")
+# Spreadsheets translate truth values.
+_TRUE = "true|1|1.0|wahr|vrai|verdadero|verdadeiro|vero|waar|sant|sann|sand|tosi|prawda|истина"
+_FALSE = "false|0|0.0|falsch|faux|falso|onwaar|falskt|usann|falsk|epätosi|fałsz|ложь"
+_TRUTHS = dict.fromkeys(_TRUE.split("|"), True) | dict.fromkeys(_FALSE.split("|"), False)
+
+
+class Sheet:
+    """Rows that each have a `record` number and a `settings` stamp.
+
+    `columns` gives each column's type. A file that exists keeps its separator, its decimal mark,
+    its columns in their order, and whatever its owner has added. It may lack `optional` columns.
+    Nothing is written before the first `add` or `sort`.
+    """
+
+    def __init__(
+        self, path: Path, columns: Mapping[str, type], what: str, optional: Iterable[str] = ()
+    ) -> None:
+        self.path, self.header, self._columns, self._what = path, list(columns), columns, what
+        self._needed = [name for name in columns if name not in optional]
+        self._separator, self._decimal, self._encoding = ",", ".", "utf-8"
+        self._above = self._remarks = ""  # titles, and rows that belong to no record
+        # Rows stay text, as a genome has millions of codons.
+        self._text: dict[int, str] = {}
+        self.counts: Counter[int] = Counter()
+        self.stamps: dict[int, set[str]] = {}
+        self._state, self._rewritten = self._on_disk(), False
+        if path.exists():
+            self._load()
+
+    def rows(self, record: int) -> list[Row]:
+        """The rows of a record, typed, with None for an empty cell."""
+        return [
+            {name: self._value(name, named.get(name, "")) for name in self._columns}
+            for named in map(self._named, self._cells(record))
+        ]
+
+    def columns(self, record: int, names: Iterable[str]) -> dict[str, list]:
+        """Some columns of a record's rows, typed."""
+        rows, places = self._cells(record), {name: self.header.index(name) for name in names}
+        return {name: [self._value(name, row[at]) for row in rows] for name, at in places.items()}
+
+    def correct(self, record: int, values: Row) -> None:
+        """Put these values in the record's rows, wherever the cell is not empty."""
+        rows = self._cells(record)
+        for cells in rows:
+            for name in values.keys() & self.header:
+                if cells[at := self.header.index(name)]:
+                    cells[at] = self._written(values[name])
+        self._text[record] = self._lines(rows)
+
+    def drop(self, record: int) -> None:
+        """Forget a record's rows, before the first `add`."""
+        self._text.pop(record, None)
+        del self.counts[record]
+        self.stamps.pop(record, None)
+
+    def add(self, record: int, values: Row, count: int = 1) -> None:
+        """Write a record's `count` rows through to the file. A list has a value for each row."""
+        if not self._rewritten:
+            self.sort()
+        self._check_untouched()
+        columns = [
+            map(self._written, value) if isinstance(value, list) else [self._written(value)] * count
+            for value in map(values.get, self.header)
+        ]
+        text = self._lines(zip(*columns, strict=True))
+        with self.path.open("a", newline="", encoding="utf-8") as file:
+            file.write(text)
+        self._text[record], self.counts[record], self._state = text, count, self._on_disk()
+
+    def sort(self) -> None:
+        """Write the file anew, in the order of the records."""
+        self._check_untouched()
+        with replacing(self.path.resolve()) as draft:
+            with draft.open("w", newline="", encoding=self._encoding) as file:
+                file.write(self._above + self._lines([self.header]))
+                file.writelines(self._text[record] for record in sorted(self._text))
+                file.write(self._remarks)
+            if self.path.exists():
+                shutil.copymode(self.path, draft)
+        self._state, self._rewritten = self._on_disk(), True
+
+    def _load(self) -> None:
+        encoding, ended = _encoding_and_ending(self.path)
+        # With this mark, a spreadsheet that saved another encoding recognises ours.
+        self._encoding = "utf-8" if encoding == "utf-8" else "utf-8-sig"
+        with self.path.open(newline="", encoding=encoding, errors="replace") as file:
+            start = file.read(1000)
+            if self._lines([self.header]).startswith(start):  # killed before its first row
+                return
+            file.seek(0)
+            header_line = self._read_header(file)
+            reader = csv.reader(file, delimiter=self._separator)
+            try:
+                self._read_rows(((header_line + reader.line_num, x) for x in reader), ended)
+            except csv.Error:
+                line = header_line + reader.line_num
+                raise self._fault(line, "a quotation mark above is never closed") from None
+
+    def _read_header(self, lines: Iterator[str]) -> int:
+        """Find the header and the separator, and return the header's line."""
+        missing = self._needed
+        for number, line in enumerate(islice(lines, 20), 1):
+            for separator in ",;\t":
+                cells = [x.strip() for x in next(csv.reader([line[:10_000]], delimiter=separator))]
+                missing = min(missing, [x for x in self._needed if x not in cells], key=len)
+                if not missing:
+                    self.header, self._separator = cells, separator
+                    return number
+            self._above += line.rstrip("\r\n") + "\n"
+        problem = f"{self.path} exists and is not {self._what}"
+        if len(missing) <= len(self._needed) / 3:
+            problem += f", or has lost the column {', '.join(missing)}"
+        raise ValueError(f"{problem}. Choose another file.")
+
+    def _read_rows(self, numbered: Iterator[tuple[int, list[str]]], ended: bool) -> None:
+        text = defaultdict(list)
+        for (line, cells), last in _marking_last(numbered):
+            named = self._named(cells)
+            number, stamp = named["record"].strip(), named["settings"].strip()
+            if not stamp and not number[:1].isdecimal():
+                self._remarks += self._lines([cells]) if any(map(str.strip, cells)) else ""
+                continue
+            if not (_STAMP.fullmatch(stamp) and number):
+                if "\n" in cells[-1]:
+                    raise self._fault(line, "a quotation mark above is never closed")
+                if last and not ended:  # a killed run may leave half a row
+                    continue
+                if re.match(r"v([3-9]|\d\d)", stamp):
+                    raise ValueError(f"{self.path} is from a later release. Upgrade to go on.")
+                cause = f"settings is {stamp!r}, not as written" if number else "record is empty"
+                raise self._fault(line, cause)
+            record = self._check(line, named)
+            text[record].append(self._lines([cells + [""] * (len(self.header) - len(cells))]))
+            self.stamps.setdefault(record, set()).add(stamp)
+        self.counts.update({record: len(lines) for record, lines in text.items()})
+        self._text = {record: "".join(text.pop(record)) for record in list(text)}
+
+    def _check(self, line: int, named: dict[str, str]) -> int:
+        """The record of a row, if all its cells can be read."""
+        for name, kind in self._columns.items():
+            cell = named.get(name, "")
+            try:
+                self._value(name, cell)
+            except (ValueError, KeyError):
+                expected = "true or false" if kind is bool else "a plain number"
+                raise self._fault(line, f"{name} is {cell!r}, not {expected}") from None
+            if kind is float and "," in cell:
+                self._decimal = ","
+        return self._value("record", named["record"])
+
+    def _value(self, name: str, cell: str) -> Any:
+        kind, cell = self._columns[name], cell.strip()
+        if kind is str or not cell:
+            return cell or None
+        if kind is bool:
+            return _TRUTHS[cell.lower()]
+        if kind is float:
+            return float(cell.replace(",", "."))
+        if name == "seed":  # a spreadsheet rounds it, so only `correct` can be trusted with it
+            return int(cell) if cell.isdecimal() else math.nan
+        return int(re.sub(r"[.,]00?$", "", cell))  # pandas saves a column with gaps as floats
+
+    def _written(self, value: Any) -> str:
+        if isinstance(value, float):
+            return "" if math.isnan(value) else str(value).replace(".", self._decimal)
+        if isinstance(value, str):
+            return spreadsheet_text(value)
+        return "" if value is None else str(value)
+
+    def _named(self, cells: list[str]) -> dict[str, str]:
+        # Backwards, so that of two columns with one name the first counts.
+        padded = [*cells, *[""] * len(self.header)][: len(self.header)]
+        return dict(zip(reversed(self.header), reversed(padded), strict=True))
+
+    def _cells(self, record: int) -> list[list[str]]:
+        text = io.StringIO(self._text.get(record, ""), newline="")
+        return list(csv.reader(text, delimiter=self._separator))
+
+    def _lines(self, rows: Iterable[Iterable[str]]) -> str:
+        text = io.StringIO()
+        csv.writer(text, delimiter=self._separator, lineterminator="\n").writerows(rows)
+        return text.getvalue()
+
+    def _fault(self, line: int, cause: str) -> ValueError:
+        return ValueError(f"{self.path}, line {line}: {cause}. Correct it, or choose another file.")
+
+    def _on_disk(self) -> tuple[int, int] | None:
+        stat = self.path.stat() if self.path.exists() else None
+        return None if stat is None else (stat.st_size, stat.st_ino)
+
+    def _check_untouched(self) -> None:
+        if self._on_disk() != self._state:
+            raise ValueError(
+                f"Something else is changing {self.path}, perhaps a spreadsheet. "
+                "Close that, then repeat this command."
+            )
+
+
+def _encoding_and_ending(path: Path) -> tuple[str, bool]:
+    """The file's encoding, and whether its last line is finished."""
+    data = path.read_bytes()
+    ended = data[-2:].rstrip(b"\0").endswith((b"\n", b"\r"))
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16", ended
+    if data.startswith(codecs.BOM_UTF8):
+        return "utf-8-sig", ended
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(data)  # forgives a character cut short
+    except UnicodeDecodeError:
+        with suppress(FileError):  # what is not text will fail for its header
+            return decode(data)[1] or "utf-8", ended
+    return "utf-8", ended
+
+
+def _marking_last(items: Iterator[Any]) -> Iterator[tuple[Any, bool]]:
+    held = next(items, None)
+    while held is not None:
+        following = next(items, None)
+        yield held, following is None
+        held = following
+
+
+def has_v1_rows(path: Path) -> bool:
+    """Whether there is a table at `path` that was begun in format v1."""
+    data = path.read_bytes().replace(b"\0", b"") if path.exists() else b""
+    return re.search(rb"v1-[0-9a-f]{12}", data) is not None

@@ -1,0 +1,68 @@
+"""Many tasks on this machine's cores or on a Dask cluster, with each result as it finishes."""
+
+import multiprocessing
+import threading
+import warnings
+from collections.abc import Callable, Generator, Iterable
+from contextlib import closing
+from functools import partial
+from typing import Any
+
+from tqdm import tqdm
+
+from tasep.model import as_integer
+from tasep.parallel.cluster import WorkLost, on_cluster
+from tasep.progress import progress_bar
+
+_BAR_LOCK = threading.RLock()
+
+
+def as_finished(
+    work: Callable[..., Any],
+    tasks: Iterable[tuple],
+    total: int,
+    workers: int | None = None,
+    client: Any = None,
+    unit: str = "runs",
+) -> Generator[tuple[int, Any], None, None]:
+    """Each task's position and `work(*task)`, in the order in which they finish.
+
+    They run on `workers` processes (default: all cores), or through a Dask `client`.
+    """
+    if workers is not None:
+        workers = as_integer(workers, "workers", 1)
+    calls = (partial(_numbered, position, work, task) for position, task in enumerate(tasks))
+    if client is None:
+        results = _on_cores(calls, total, workers)
+    elif hasattr(client, "scheduler_info"):
+        results = on_cluster(calls, client)
+    else:
+        raise ValueError(f"client must be a dask.distributed.Client, not {client!r}.")
+    with closing(results), progress_bar("simulating", total, f" {unit}") as bar:
+        for result in results:
+            bar.update()
+            yield result
+
+
+def _numbered(position: int, work: Callable[..., Any], task: tuple) -> tuple[int, Any]:
+    if multiprocessing.parent_process():
+        tqdm.set_lock(_BAR_LOCK)  # its own is a semaphore, which a killed worker leaks, noisily
+    return position, work(*task)
+
+
+def _on_cores(calls: Iterable[Callable], total: int, workers: int | None) -> Generator:
+    import joblib
+    from joblib.externals.loky import BrokenProcessPool
+
+    processes = max(1, min(workers or joblib.cpu_count(), total))
+    # In a batch, finished tasks would wait for a long one.
+    parallel = joblib.Parallel(processes, return_as="generator_unordered", batch_size=1)
+    results = parallel(joblib.delayed(call)() for call in calls)
+    try:
+        for result in results:  # noqa: UP028 (yield from would close it, with a warning)
+            yield result
+    except BrokenProcessPool:
+        raise WorkLost("A worker process was killed, perhaps for lack of memory.") from None
+    finally:
+        with warnings.catch_warnings(action="ignore"):
+            results.close()
