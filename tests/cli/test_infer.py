@@ -1,0 +1,144 @@
+"""`tasep infer`."""
+
+import json
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from tasep import Open, read_codon_rates, simulate, solve
+from tasep.genes import GENETIC_CODE
+
+RUN = "--footprint 2 --workers 1 --out fits.csv"
+CODONS = ["ATG", "AAA", "CCC", "GGG", "TTT", "TAA"]
+READS = [50, 80, 120, 0, 60, 90]
+
+
+def test_a_density_gives_back_its_rates(tasep, rows):
+    dwell = np.array([1, 2, 0.5, 3, 1.5, 4])
+    exact = solve(Open.from_rates(list(1 / dwell), 0.05, footprint=2))
+    np.savetxt("rho.txt", np.array(exact.density, float))
+    result = tasep(f"infer rho.txt {RUN} --mean-dwell 2 --plot fit.png --json")
+    (gene,) = json.loads(result.stdout)["genes"]
+    assert gene["converged"] and gene["alpha"] == pytest.approx(0.05, abs=4 * gene["alpha_error"])
+    for row, true in zip(rows("fits_codons.csv"), dwell, strict=True):
+        assert float(row["dwell"]) == pytest.approx(true, abs=4 * float(row["dwell_error"]))
+    assert Path("fit.png").read_bytes().startswith(b"\x89PNG")
+    assert "no clock" in tasep(f"infer rho.txt {RUN} --mean-dwell 2").stdout
+
+
+def test_every_layout_gives_the_same_fit(tasep, rows):
+    reads, pairs = " ".join(map(str, READS)), list(zip(CODONS, READS, strict=True))
+    layouts = {
+        "column.txt --start --stop": reads.replace(" ", "\n"),
+        "codons.txt": "".join(f"{codon} {n}\n" for codon, n in pairs),
+        "long.csv --start --stop": "gene,position,count\n"
+        + "".join(f"g,{i},{n}\n" for i, n in enumerate(READS, 1)),
+        "three.txt": f"g\n{' '.join(CODONS)}\n{reads}\n",
+        "fasta.txt": f">g\n{''.join(CODONS)}CCCAAA\n{reads} 1 2\n",
+    }
+    fits = set()
+    for options, text in layouts.items():
+        Path(name := options.split()[0]).write_text(text)
+        tasep(f"infer {options} --mean-density 0.02 {RUN} --out {name}.csv")
+        fits.add(tuple((x["position"], x["dwell"], x["unfit"]) for x in rows(f"{name}_codons.csv")))
+    (fit,) = fits
+    assert [(int(position), unfit == "True") for position, _, unfit in fit] == [
+        (i, n == 0) for i, n in enumerate(READS, 1)
+    ]
+
+
+def test_without_codons_it_asks_about_the_ends(tasep, rows):
+    Path("reads.txt").write_text("\n".join(map(str, READS)))
+    assert "--mean-density" in tasep(f"infer reads.txt {RUN}", code=1).stderr
+    line = f"infer reads.txt {RUN} --mean-density 0.02"
+    assert "--no-start" in tasep(line, code=1).stderr and os.listdir() == ["reads.txt"]
+    tasep(f"{line} --no-start --stop")
+    assert [int(row["position"]) for row in rows("fits_codons.csv")] == [2, 3, 4, 5, 6, 7]
+
+
+@pytest.fixture
+def many(tasep):
+    """The command for two good genes, an impossible one, and one with no mean density."""
+    lines = f"{' '.join(CODONS)}\n{' '.join(map(str, READS))}\n"
+    Path("reads.txt").write_text("".join(f"{x}\n{lines}" for x in ("a/1", "full", "=b", "lost")))
+    Path("rho.csv").write_text("gene,density\na/1,0.02\nfull,0.45\n=b,0.05\n")
+    return f"infer reads.txt --mean-density rho.csv {RUN}"
+
+
+def test_bad_genes_are_named_and_passed_over(tasep, rows, many):
+    result = tasep(f"{many} --plot fit.svg")
+    assert "Record 2, full: " in result.stderr and "Record 4, lost: " in result.stderr
+    assert "mean_density" not in result.stderr and "4 rows: 2 bad" in result.stdout
+    assert {row["gene"] for row in rows("fits_codons.csv")} == {"a/1", "'=b"}
+    assert sorted(map(str, Path().glob("*.svg"))) == ["fit_1_a_1.svg", "fit_3__b.svg"]
+    Path("rho.csv").write_text(Path("rho.csv").read_text() + "lost,0.01\n")
+    assert "4 rows: 1 bad" in tasep(many).stdout
+
+
+def test_it_goes_on_after_a_cut_and_on_dask(tasep, many, node):
+    tasep(many)
+    files = {path: path.read_bytes() for path in map(Path, ["fits.csv", "fits_codons.csv"])}
+    for path, data in files.items():
+        path.write_bytes(data[: len(data) * 2 // 3])
+    scheduler = node()
+    node(scheduler)
+    assert "rows already" in tasep(f"{many} --scheduler {scheduler.address}").stderr
+    assert {path: path.read_bytes() for path in files} == files
+    assert "made from other profiles" in tasep(f"{many} --mean-dwell 2", code=1).stderr
+    assert (
+        "not a table of tasep genes"
+        in tasep("genes --example --alpha 1 --out fits.csv", code=1).stderr
+    )
+
+
+def test_pooled_times_are_the_true_ones_and_tasep_genes_reads_them(tasep, rows):
+    rng = np.random.default_rng(1)
+    times = dict(zip(GENETIC_CODE, rng.uniform(0.5, 2, 61), strict=True))
+    with open("reads.txt", "w") as reads, open("rho.csv", "w") as densities:
+        densities.write("gene,density\n")
+        for n in range(10):
+            codons = ["ATG", *rng.permutation(list(times))]
+            rates = [0.2, *(1 / times[codon] for codon in codons[1:]), 0.1]  # slow start and stop
+            density = simulate(Open.from_rates(rates, 0.03, footprint=2), 3e-3, seed=n).density
+            counts = rng.poisson(density * 200 / density.mean())
+            print(
+                f"g{n}",
+                " ".join([*codons, "TAA"]),
+                " ".join(map(str, counts)),
+                sep="\n",
+                file=reads,
+            )
+            print(f"g{n},{density.mean()}", file=densities)
+    tasep(f"infer reads.txt --mean-density rho.csv {RUN} --pool pool.csv")
+    pooled = rows("pool.csv")
+    found, errors = (np.array([float(row[x]) for row in pooled]) for x in ("time", "time_error"))
+    true = np.array([times[row["codon"]] for row in pooled])
+    pulls = (found - true * found.mean() / true.mean()) / errors
+    assert len(pooled) == 61 and np.mean(abs(pulls) < 2.3) > 0.85 and 0.7 < pulls.std() < 1.5
+    for flag in False, True:
+        assert list(read_codon_rates("pool.csv", times=flag).values()) == pytest.approx(1 / found)
+    tasep("genes --example --gene lacA --alpha 0.1 --codon-rates pool.csv --out lac.csv")
+
+
+def test_a_pool_that_lacks_codons_says_so(tasep, rows, many):
+    assert "pooled genes have no AAC" in tasep(f"{many} --pool pool.csv").stderr
+    assert [row["codon"] for row in rows("pool.csv")] == ["AAA", "CCC", "GGG", "TTT"]
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ("--mean-density 2", "ribosomes per codon"),
+        ("--mean-density none.csv", "a number or a file"),
+        ("--mean-dwell 0", "--mean-dwell"),
+        ("--mean-dwell inf", "--mean-dwell"),
+        ("--pool rho.csv", "different files"),
+        ("--plot fit.doc", ".png"),
+        ("--gene nobody", "nobody"),
+    ],
+)
+def test_bad_options_are_explained_before_any_work(tasep, many, options, cause):
+    assert cause in tasep(f"{many} {options}", code=1).stderr
+    assert sorted(os.listdir()) == ["reads.txt", "rho.csv"]

@@ -1,0 +1,242 @@
+"""The tables of `tasep genes`: interrupted, saved by spreadsheets, or begun in format v1."""
+
+import csv
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pandas
+import psutil
+import pytest
+
+from tasep.genes.sheet import Sheet
+
+GENES = ">=1+1\nATGAAAAGG\n>bad\nATGAA\n>βé\nATGCTGTAA\n>twin\nATGCCCGGG\n>SEPT2\nATGAAA\n"
+OPTIONS = "--alpha 0.2 --footprint 2 --workers 1"
+RUN = f"genes genes.fa {OPTIONS} --out"
+# The tables there were written by release 1.0.0, with OPTIONS.
+V1 = Path(__file__).with_name("v1")
+posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+
+
+@pytest.fixture
+def whole(tasep):
+    """The JSON of a run that made whole.csv."""
+    Path("genes.fa").write_text(GENES, encoding="utf-8")
+    return json.loads(tasep(f"{RUN} whole.csv --json").stdout)
+
+
+def test_a_run_goes_on_from_any_cut(tasep, whole):
+    data = Path("whole.csv").read_bytes()
+    in_a_letter, in_a_stamp = data.index("β".encode()) + 1, data.index(b"v2-") + 20
+    for cut in [
+        *range(0, len(data), 53),
+        in_a_letter,
+        in_a_stamp,
+        *range(len(data) - 2, len(data)),
+    ]:
+        Path("cut.csv").write_bytes(data[:cut])
+        assert json.loads(tasep(f"{RUN} cut.csv --json").stdout) == whole
+        assert Path("cut.csv").read_bytes() == data
+
+
+def test_the_codons_go_on_from_any_cut_and_can_be_added_later(tasep, whole):
+    tasep(f"{RUN} both.csv --per-codon codons.csv")
+    data, genes = Path("codons.csv").read_bytes(), Path("both.csv").read_bytes()
+    assert genes == Path("whole.csv").read_bytes()
+    for cut in range(0, len(data), 131):
+        Path("cut.csv").write_bytes(data[:cut])
+        Path("both.csv").write_bytes(genes[: len(genes) - cut % 400])
+        tasep(f"{RUN} both.csv --per-codon cut.csv")
+        assert Path("cut.csv").read_bytes() == data and Path("both.csv").read_bytes() == genes
+
+
+@pytest.mark.parametrize(
+    ("separator", "decimal", "encoding", "quoting"),
+    [
+        (";", ",", "cp1252", csv.QUOTE_MINIMAL),
+        (",", ".", "utf-8-sig", csv.QUOTE_ALL),
+        (",", ",", "utf-8", csv.QUOTE_MINIMAL),
+        ("\t", ".", "utf-16", csv.QUOTE_MINIMAL),
+    ],
+)
+def test_a_table_that_a_spreadsheet_saved(
+    tasep, rows, whole, separator, decimal, encoding, quoting
+):
+    saved = [{"note": f"see; {row['record']}", **row} for row in rows("whole.csv")[:1:-1]]
+    saved[0]["gene"] = "2-Sep"
+    for row in saved:
+        row["seed"], row["converged"] = f"{int(row['seed']):.5E}", "WAHR"
+        for name in "seed", "current", "current_error", "alpha":
+            row[name] = row[name].replace(".", decimal)
+    lines = [["My genes"], list(saved[0]), [], *(list(row.values()) for row in saved)]
+    lines += [[""] * len(saved[0]), ["checked in May"]]
+    with open("out.csv", "w", newline="", encoding=encoding, errors="replace") as file:
+        csv.writer(file, delimiter=separator, quoting=quoting).writerows(lines)
+
+    result = tasep(f"{RUN} out.csv --json")
+    assert "3 of 5 rows already" in result.stderr and json.loads(result.stdout) == whole
+    title, *table, remark = Path("out.csv").read_text("utf-8-sig").splitlines()
+    assert (title.strip('"'), remark) == ("My genes", "checked in May")
+    table = list(csv.DictReader(table, delimiter=separator))
+    assert [row["note"] for row in table] == ["", "", "see; 3", "see; 4", "see; 5"]
+    for row, true in zip(table, rows("whole.csv"), strict=True):
+        assert (row["gene"], row["seed"]) == (true["gene"], true["seed"])
+        assert row["current"] == true["current"].replace(".", decimal)
+
+
+def test_a_table_that_pandas_saved(tasep, whole):
+    pandas.read_csv("whole.csv", dtype={"current": str, "current_error": str})[:3].to_csv("out.csv")
+    assert json.loads(tasep(f"{RUN} out.csv --json").stdout) == whole
+    pandas.read_csv("whole.csv").round(2).to_csv("out.csv")
+    assert "has rounded its numbers" in tasep(f"{RUN} out.csv").stderr
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("\n1,", "\none,", "line 2: record is 'one', not a plain number"),
+        ("\n1,", "\n,", "line 2: record is empty"),
+        ("\n1,", "\n4,", "its record 4"),
+        ("\n1,", "\n9,", "its record 9"),
+        ("True", "maybe", "line 2: converged is 'maybe'"),
+        (",settings,", ",sett,", "has lost the column settings"),
+        (",v2-", ",", "line 2: settings is"),
+        (",v2-", ",v3-", "later release"),
+        (",twin,", ',"twin,', "quotation mark"),
+    ],
+)
+def test_a_damaged_table_is_told_the_cause_and_left_alone(tasep, whole, old, new, cause):
+    damaged = Path("whole.csv").read_bytes().replace(old.encode(), new.encode(), 1)
+    Path("out.csv").write_bytes(damaged)
+    message = tasep(f"{RUN} out.csv", code=1).stderr
+    assert cause in message and "delete" not in message.lower()
+    assert Path("out.csv").read_bytes() == damaged
+
+
+def test_tables_are_neither_mixed_nor_overwritten(tasep, whole):
+    before = Path("whole.csv").read_bytes()
+    for other in "--rtol 0.1", "--seed 2", "--control":
+        assert "other genes, rates or options" in tasep(f"{RUN} whole.csv {other}", code=1).stderr
+    assert "it has --alpha 0.2" in tasep(f"{RUN} whole.csv --alpha 0.3", code=1).stderr
+    assert "not a table of tasep genes" in tasep(f"{RUN} genes.fa", code=1).stderr
+    Path("genes.fa").write_text(GENES.replace("CCCGGG", "CCCGGA"), encoding="utf-8")
+    assert "its record 4, twin, is not" in tasep(f"{RUN} whole.csv", code=1).stderr
+    assert Path("whole.csv").read_bytes() == before
+
+
+def test_a_file_that_changes_under_a_run_is_not_added_to(tmp_path):
+    sheet = Sheet(path := tmp_path / "out.csv", {"record": int, "settings": str}, "a table")
+    sheet.add(1, {"record": 1})
+    path.write_text("saved by hand")
+    with pytest.raises(ValueError, match="Something else is changing"):
+        sheet.add(2, {"record": 2})
+    assert path.read_text() == "saved by hand"
+
+
+@pytest.mark.parametrize(
+    ("table", "inputs", "kept", "changed", "added"),
+    [
+        ("two", "two.fasta", 1, [], {2: 2}),
+        ("tags", "tags.fasta", 1, [], {3: 4, 4: 4, 5: 4, 6: 0, 7: 0, 8: 4, 9: 4, 10: 3}),
+        ("tags", "tags.fasta", 8, [2, 3, 4, 5, 6], {9: 4, 10: 3}),
+        ("mito", "mito.gb", 2, [1, 2], {3: 4, 4: 4}),
+        ("occupancy", "tags.fasta --codon-rates occupancy.csv", 8, [2, 3, 4, 5, 6], {9: 4, 10: 3}),
+    ],
+)
+def test_a_half_finished_v1_table_goes_on(tasep, rows, table, inputs, kept, changed, added):
+    shutil.copytree(V1, ".", dirs_exist_ok=True)
+    begun = "".join(Path(f"{table}.v1.csv").read_text().splitlines(True)[: kept + 1])
+    Path("out.csv").write_text(begun + "9,half a ro")
+    for _ in range(2):
+        result = tasep(f"genes {inputs} {OPTIONS} --out out.csv")
+        assert Path("out.csv").read_text().startswith(begun)
+        new = rows("out.csv")[kept:]
+        assert {int(row["record"]): int(row["codons"] or 0) for row in new} == added
+        named = [x for x in result.stderr.splitlines() if x.startswith("Warning: Record")]
+        assert [int(line.split()[2].rstrip(",")) for line in named] == changed
+
+
+def test_a_v1_table_of_other_inputs_is_told_apart(tasep):
+    shutil.copytree(V1, ".", dirs_exist_ok=True)
+    run, text = f"genes tags.fasta {OPTIONS} --out tags.v1.csv", Path("tags.fasta").read_text()
+    for other in "--seed 2", "--rtol 0.1", "--genetic-code 2", "--control":
+        assert "made from other" in tasep(f"{run} {other}", code=1).stderr
+    # A UTR and a pseudogene, which today's reading does not see, and a plain gene.
+    for old, new in ("GGGACC", "GGCACC"), ("ATGTTT", "ATGTTC"), ("CCCGGG", "CCCGGA"):
+        Path("tags.fasta").write_text(text.replace(old, new))
+        assert "made from other" in tasep(run, code=1).stderr
+    assert Path("tags.v1.csv").read_bytes() == (V1 / "tags.v1.csv").read_bytes()
+    new_table = f"genes two.fasta {OPTIONS} --codon-rates occupancy.csv --out new.csv"
+    assert "--times" in tasep(new_table, code=1).stderr
+
+
+@pytest.fixture
+def begun(tasep):
+    """Starts a long run in a process of its own, and waits for its first rows."""
+    started = []
+
+    def start(genes, options):
+        Path("genes.fa").write_text(genes)
+        main = (
+            "import signal, tasep.cli as c; signal.signal(2, signal.default_int_handler); c.main()"
+        )
+        command = [sys.executable, "-c", main, *f"{RUN} out.csv {options}".split()]
+        process = psutil.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True)
+        started.append(process)
+        while not Path("out.csv").exists() or Path("out.csv").read_text().count("\n") < 4:
+            assert process.poll() is None, process.stderr.read()
+            time.sleep(0.05)
+        return process
+
+    yield start
+    for process in started:
+        if process.poll() is None:
+            for each in [*process.children(recursive=True), process]:
+                each.kill()
+
+
+MANY = (">g\n" + "ATGAAACCC" * 30 + "\n") * 5000
+
+
+@posix
+def test_ctrl_c_keeps_what_finished_behind_a_long_gene(tasep, rows, begun):
+    process = begun(">long\n" + "CTG" * 4000 + "\n" + ">g\nATGAAA\n" * 3, "--alpha 1 --workers 2")
+    second = tasep(f"{RUN} out.csv --alpha 1", code=1)
+    assert "Another run is writing out.csv" in second.stderr
+    os.killpg(process.pid, signal.SIGINT)  # as a terminal does
+    assert process.communicate(timeout=30)[1].strip() == "Aborted!"
+    assert [row["record"] for row in rows("out.csv")] == ["2", "3", "4"]
+
+
+@posix
+@pytest.mark.parametrize("victim", ["process", "worker", "scheduler", "nobody"])
+def test_a_loss_takes_one_line_and_keeps_the_rows(rows, begun, node, victim):
+    if victim == "process":
+        process = begun(MANY, "--workers 2")
+        next(x for x in process.children() if "LokyProcess" in " ".join(x.cmdline())).kill()
+    else:
+        scheduler = node()
+        worker = node(scheduler)
+        process = begun(MANY, f"--scheduler {scheduler.address}")
+        if victim == "nobody":
+            os.killpg(process.pid, signal.SIGINT)
+        else:
+            {"worker": worker, "scheduler": scheduler}[victim].kill()
+    line = process.communicate(timeout=30)[1].strip()
+    assert "\n" not in line, line
+    kept = rows("out.csv")
+    assert line == "Aborted!" if victim == "nobody" else f"has {len(kept)} of 5000 rows" in line
+    assert process.returncode == 1 and len(kept) >= 3 and all(row["current"] for row in kept)
+
+
+def test_dask_gives_the_same_file(tasep, whole, node):
+    scheduler = node()
+    node(scheduler)
+    tasep(f"{RUN} dask.csv --scheduler {scheduler.address}")
+    assert Path("dask.csv").read_bytes() == Path("whole.csv").read_bytes()
