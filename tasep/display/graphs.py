@@ -24,6 +24,7 @@ Point = NDArray[np.float64]
 SCALE = 0.2  # inches to a site
 HEIGHT, ROW, GAP = 1.5, 3.3, 1.2  # in sites: of a node, between rows, between nodes in a row
 SHADE = "#e3f1fa"
+MOST_NODES = 64
 
 
 def hop_graph(model: Lattice) -> Chart:
@@ -50,6 +51,8 @@ def hop_graph(model: Lattice) -> Chart:
 
 def basins(method: "Method", names: Names | None = None) -> Chart:
     """The regular hops alone: each blocked configuration under all that drain into it."""
+    if len(method.regular) > MOST_NODES:
+        raise ValueError(f"basins fits {MOST_NODES} configurations: choose a smaller lattice.")
     labels = _labels(method, names)
     layered = [_layers(method, C, method.regular) for C in method.B]
     step = _node_width(method.model.L, labels) + GAP
