@@ -5,7 +5,7 @@ from typing import Any
 
 import sympy
 
-from tasep.exact.estimate import Estimate, Estimator
+from tasep.exact.evaluation.estimate import Estimate, Estimator
 from tasep.exact.lightcone import Window
 from tasep.exact.linear.fields import has_floats
 from tasep.exact.observables import Observables
@@ -70,7 +70,7 @@ class Series:
         error covers the missing terms and the rest of the lattice: a guide, not a bound. Where the
         series says nothing of the current it is infinite, and a RuntimeWarning gives the cause.
         """
-        return Estimator(self._whole, self.r, self.coefficients).evaluate(value, pade)
+        return self._estimator.evaluate(value, pade)
 
     def to_json(self) -> str:
         """The model and the coefficients, with `density` and `weights` if they were computed."""
@@ -80,6 +80,10 @@ class Series:
         if "weights" in vars(self):
             values["weights"] = {"".join(map(str, C)): f for C, f in self.weights.items()}
         return to_json(values)
+
+    @cached_property
+    def _estimator(self) -> Estimator:
+        return Estimator(self._whole, self.r, self.coefficients)
 
     def __repr__(self) -> str:
         return f"Series({self.current})"

@@ -1,6 +1,4 @@
-"""Evaluating a series, and what `expand` and `solve` refuse."""
-
-import math
+"""Reading a series, and what `expand` and `solve` refuse."""
 
 import pytest
 import sympy
@@ -15,27 +13,6 @@ def test_the_current_is_a_sympy_series():
     series = expand(Open(10, {5: r}), r)
     assert series.current == r - 3 * r**2 / 2 + sympy.Order(r**3)
     assert r"\frac{3 r^{2}}{2}" in series._repr_latex_()
-
-
-@pytest.mark.parametrize("order", [1, 2, 3, 5])
-@pytest.mark.parametrize("value", [0.01, 0.1, 0.3])
-def test_the_error_estimate_has_the_size_of_the_error(order, value):
-    model = Open(1000, {500: r})
-    estimate = expand(model, r, order).evaluate(value)
-    error = abs(estimate.value - expand(model, r, 7, floats=True).evaluate(value).value)
-    assert error / 2 < estimate.error < error * 10
-
-
-def test_a_vanishing_coefficient_does_not_hide_the_error():
-    series = expand(Open(10, {5: r, 6: r}), r)
-    assert series.coefficients[-1] == 0
-    assert series.evaluate(0.2).error > 0
-    assert series.evaluate(0) == (0, 0)
-
-
-def test_growing_terms_warn():
-    with pytest.warns(RuntimeWarning, match="stopped shrinking"):
-        assert expand(Ring(10, 2, {10: r}), r, 3).evaluate(0.2).error == math.inf
 
 
 @pytest.mark.parametrize("N", [0, 6])

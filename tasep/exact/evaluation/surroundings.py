@@ -1,0 +1,138 @@
+"""What a few terms cannot see: other bottlenecks, a ring's filling, and rival slow bonds.
+
+docs/series-errors.md describes the estimate, and benchmarks/evaluate.py measures how well it holds.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from tasep.exact.blocked import compartments
+from tasep.exact.evaluation.queues import Vector, headways, overflow, poisson
+from tasep.exact.evaluation.stretches import Stretch, lay_out
+from tasep.exact.lightcone import Window
+from tasep.model import Ring
+
+LIMIT = "the current is at or near the limit set by"
+
+
+class Risk(NamedTuple):
+    """One thing that the terms may miss."""
+
+    share: float  # of the current; infinite if this, and not the slow bonds, sets the current
+    load: float  # the current, over the most that this lets pass
+    cause: str
+
+
+class Surroundings:
+    """A lattice's rates, as its slow bonds feel them.
+
+    `lags` has, for each slow bond, the mean time that its neighbours keep it shut after a hop.
+    """
+
+    def __init__(self, whole: Window) -> None:
+        self._model = model = whole.model
+        self._footprint = min(model.footprint, model.L)
+        self._bonds, waits = lay_out(whole, self._footprint)
+        is_slow = np.isin(self._bonds, list(whole.slow))
+        self._slow = np.flatnonzero(is_slow)
+        self._waits, self._slow_waits = waits * ~is_slow, waits * is_slow
+        self._stretches: list[tuple[Stretch, str]] = []
+        self.lags = [self._look_around(i) for i in range(len(self._slow))]
+        multiples = is_slow / waits
+        self.largest_multiple = float(multiples.max())
+        self._joint_rate = np.convolve(multiples, np.ones(self._footprint + 1)).max()
+        self._leading = self._slow_headways(0) if len(self._slow) > 1 else np.ones(1)
+
+    def risks(self, x: float, c1: float, j: float, order: int) -> Iterator[Risk]:
+        """What `order` terms may miss at r = x, where the current is about j."""
+        # Several slow bonds let particles through in bursts, faster than their mean current.
+        burst = min(2.5, math.sqrt(self._joint_rate / c1))
+        for stretch, cause in self._stretches:
+            yield Risk(stretch.share(j, order, burst), j * stretch.headway, cause)
+        if isinstance(self._model, Ring):
+            yield self._filling(self._model, j, order, burst)
+        if len(self._slow) > 1:
+            yield self._rivalry(x, j, order)
+
+    def _look_around(self, i: int) -> float:
+        """Note the stretches on both sides of the i-th slow bond, and return its lag."""
+        here, size, near = self._slow[i], len(self._waits), []
+        for step in -1, 1:
+            end = self._slow[(i + step) % len(self._slow)]
+            length = (end - here) * step
+            enclosed = length > 0 or (isinstance(self._model, Ring) and len(self._slow) > 1)
+            if length <= 0:
+                to_the_end = size - here if step > 0 else here + 1
+                length = length + size if isinstance(self._model, Ring) else to_the_end
+            part = (here + step * np.arange(1, length)) % size
+            near.append(float(self._waits[part[: self._footprint]].sum()))
+            if len(part):
+                stretch = Stretch(self._bonds[part], self._waits[part], self._footprint, enclosed)
+                place = self._name(*stretch.bottleneck()[::step])
+                cause = f"{LIMIT} {place} (about {1 / stretch.headway:.2g})"
+                self._stretches.append((stretch, cause))
+        a, b = near
+        return a + b - a * b / (a + b) if a + b else 0.0  # the later of two hops
+
+    def _filling(self, ring: Ring, j: float, order: int, burst: float) -> Risk:
+        """The slow bond stands idle when all n particles, or holes, are on their way round."""
+        L, n = ring.L, min(ring.N, ring.L - ring.N)
+        left_out = L - len(self._waits)
+        lap = self._waits.sum() + left_out
+        cause = f"{LIMIT} the ring's filling (N={ring.N} on L={L})"
+        load = j * lap / (n * (1 - n / L))
+        # How many are on their way: in a flat stream, or queueing at each site in turn.
+        density = 0.5 - math.sqrt(max(0, 0.25 - j * lap / L))
+        busy = np.minimum(j * self._waits, 0.99)
+        away = max(j * lap / (1 - density), (busy / (1 - busy)).sum() + j * left_out)
+        if away >= n:
+            return Risk(math.inf, load, cause)
+        share = poisson(n, away)
+        if order > n:  # the terms hold the start of this, and converge for away < 0.3 n + 0.7
+            share *= min(1, burst * away / (0.3 * n + 0.7)) ** (order - n)
+        if len(self._slow) > 1:  # the other compartments hold some of the n
+            walls = compartments(ring, sorted(self._bonds[self._slow].tolist()))
+            spare = n - L + max(wall - behind for behind, wall in walls)
+            share += (away / n) ** max(order, spare) / (n - away)
+        return Risk(share, load, cause)
+
+    def _rivalry(self, x: float, j: float, order: int) -> Risk:
+        """Slow bonds with different neighbours drift apart in strength as r grows.
+
+        With room for n particles between two of them, a drift of about 1/n moves the whole queue
+        to one of them, and no short series follows that.
+        """
+        main, actual = int(self._leading.argmax()), self._slow_headways(x)
+        bonds, worst = self._bonds[self._slow].tolist(), (0.0, main)
+        for i, bond in enumerate(bonds):
+            distance = abs(bond - bonds[main])
+            if isinstance(self._model, Ring):
+                distance = min(distance, self._model.L - distance)
+            room = -(-distance // self._footprint)
+            if room < 2:
+                continue
+            load = self._leading[i] / self._leading[main]
+            drifts = math.log(actual[i] / actual[main] / load), j * (self.lags[i] - self.lags[main])
+            drift = max(drifts, key=abs)
+            shifted = math.log(load) + drift  # above 0, the rival is the slower of the two
+            lost = 1 - (1 - overflow(math.exp(-abs(shifted)), room)) * math.exp(-max(0, shifted))
+            before, reach = overflow(load, room), room * abs(drift)
+            effect = max(abs(lost - before), before * reach / 2)
+            worst = max(worst, (effect * min(1, reach / 4) ** (order - 1), i))
+        rival, leader = (self._name(bonds[i], bonds[i]) for i in (worst[1], main))
+        return Risk(worst[0], 0, f"{rival} may take over from {leader} in limiting the current")
+
+    def _slow_headways(self, x: float) -> Vector:
+        """The headway at each slow bond when r = x, in units of 1/r."""
+        span = self._footprint + 1
+        around = headways(np.pad(self._slow_waits + x * self._waits, (0, span)), self._footprint)
+        return np.array([around[i : i + span].max() for i in self._slow])
+
+    def _name(self, first: int, last: int) -> str:
+        ends = {} if isinstance(self._model, Ring) else {0: "alpha", self._model.L: "beta"}
+        if first == last:
+            return ends.get(first, f"site {first}")
+        return f"alpha and sites 1 to {last}" if first == 0 else f"sites {first} to {last}"
