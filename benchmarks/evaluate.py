@@ -3,9 +3,9 @@
     python benchmarks/evaluate.py [LATTICES] [FIRST_SEED]
 
 The estimate was tuned on seeds below 10,000. Each seed gives a small lattice, with its truth from
-`solve`, and each third a large one too, with its truth from `simulate`. A case is one lattice at one
-order and one r. Its miss is its distance from the truth, less three of the simulation's standard
-errors, in units of its own error.
+`solve`, and each third a large one too, with its truth from `simulate`. A case is one lattice at
+one order and one r. Its miss is its distance from the truth, less three of the simulation's
+standard errors, in units of its own error.
 """
 
 import sys

@@ -46,7 +46,7 @@ def test_the_density_of_a_long_lattice():
         (lambda: solve(Open.from_rates(sympy.symbols("p1:8"))), "past the limit"),
         (lambda: expand(Open(1000, {500: r}), r, 80), "slow_bond_series"),
         (lambda: expand(Open(3, {2: r}), r, 10**9), "Lower the order"),
-        (lambda: expand(FIGURE_7, r), "blocked configurations.*PartialExclusion"),
+        (lambda: expand(FIGURE_7, r), "blocked configurations.*simulate_series"),
         (lambda: expand(Ring(1000, 500, dict.fromkeys(range(1, 999), r)), r), "blocked"),
         (lambda: expand(Open(1000, {500: r}), r, 5).density, "shorten the lattice"),
         (lambda: expand(Open(1000, {500: r}), r, 3).weights, "shorten the lattice"),

@@ -37,7 +37,7 @@ def headways(waits: Vector, footprint: int) -> Vector:
 
 
 def overflow(load: Any, room: int) -> Any:
-    """How often a queue with `room` places is full, if arrivals are `load` ≤ 1 times its service."""
+    """How often a queue with `room` places is full, at a `load` of at most 1."""
     q = np.minimum(load, 1 - 1e-9)
     return q**room * (1 - q) / (1 - q ** (room + 1))
 
