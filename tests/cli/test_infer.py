@@ -63,7 +63,7 @@ def many(tasep):
     """The command for two good genes, an impossible one, and one with no mean density."""
     lines = f"{' '.join(CODONS)}\n{' '.join(map(str, READS))}\n"
     Path("reads.txt").write_text("".join(f"{x}\n{lines}" for x in ("a/1", "full", "=b", "lost")))
-    Path("rho.csv").write_text("gene,density\na/1,0.02\nfull,0.45\n=b,0.05\n")
+    Path("rho.csv").write_text("gene,density\na/1,0.02\nfull,0.9\n=b,0.05\n")
     return f"infer reads.txt --mean-density rho.csv {RUN}"
 
 
