@@ -21,11 +21,14 @@ def test_a_profile_of_ones_own(run_notebook, counts_file):
     options = {"gene_name": "cost$5", "mean_density": 0.01, "mean_dwell": 0.1, "footprint": 5}
     out = run_notebook("09", profile_file=counts_file, rtol=0.01, **options)
     curves = pd.read_csv(out / "profiles_fit.csv").set_index(["panel", "curve", "x"]).y
+    curves = curves.sort_index()
     assert curves["a", "filled"].index.tolist() == [20] and 61 in curves["a", "unfit"].index
     assert curves["b", "fitted"].idxmax() == 40 and 0.7 < curves["b", "fitted"].max() < 1.1
 
 
-def test_faulty_parameters_are_named(refusal, counts_file):
+def test_faulty_parameters_are_named(refusal, tmp_path):
+    counts_file = tmp_path / "counts.csv"
+    counts_file.write_text("count\n12\n30\n7\n", "utf-8")
     assert "mean_density" in refusal("09", profile_file=counts_file)
     assert "gene_name" in refusal("09", profile_file=counts_file, gene_name="third")
     assert "profile_file" in refusal("09", mean_density=0.02)
