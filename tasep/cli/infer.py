@@ -188,10 +188,11 @@ def _note_reading(file: Path, profiles: Sequence["Profile"], counts: bool) -> No
         return
     facts = [f"{'Reads' if counts else 'Densities'}: {file}, {profiles[0].column}."]
     if any(p.has_start is not None for p in profiles):
-        starts = sum(bool(p.has_start) for p in profiles)
+        starts = counted(sum(bool(p.has_start) for p in profiles), "profile")
         stops = sum(bool(p.has_stop) for p in profiles)
-        total = counted(len(profiles), "profile")
-        facts.append(f"Of {total}, the start codon is in {starts:,} and the stop in {stops:,}.")
+        facts.append(f"The start codon is in {starts}, and the stop in {stops}.")
+    if any(p.has_start is False for p in profiles):
+        facts.append("Without the start, site 1 is codon 2.")
     if dropped := max(p.past_stop or 0 for p in profiles):
         facts.append(f"Dropped up to {counted(dropped, 'codon')} past the stop.")
     note(" ".join(facts))
@@ -204,7 +205,10 @@ def _draw(job: "Fits", row: Mapping[str, Any], plot: Path, alone: bool) -> None:
     if not alone:
         name = re.sub(r"[^\w.-]", "_", row["gene"])[:50]
         plot = plot.with_stem(f"{plot.stem}_{record}_{name}")
-    tasep.display.plot(fit).save(plot)
+    chart = tasep.display.plot(fit)
+    shift = " (site 1 is codon 2)" if row["has_start"] is False else ""
+    chart[0].ax.set_title(tasep.display.literal(row["gene"] + shift), loc="left")
+    chart.save(plot)
 
 
 def _line(row: Mapping[str, Any]) -> dict[str, Any]:

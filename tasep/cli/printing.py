@@ -26,7 +26,7 @@ def note(text: str) -> None:
 
 
 def counted(number: int, thing: str) -> str:
-    return f"{number:,} {thing}{'' if number == 1 else 's'}"
+    return f"{number} {thing}{'' if number == 1 else 's'}"
 
 
 def with_error(value: float | None, error: float | None) -> str:
@@ -61,4 +61,6 @@ def note_problems(rows: Sequence[Mapping[str, Any]]) -> None:
 def echo_totals(rows: Sequence[Mapping[str, Any]], out: Path) -> None:
     bad = sum(bool(row["problem"]) for row in rows)
     short = sum(row["converged"] is False for row in rows)
-    click.echo(f"{out} has all {len(rows)} rows: {bad} bad, {short} not converged.")
+    click.echo(
+        f"{out} has {'all ' * (len(rows) > 1)}{counted(len(rows), 'row')}: {bad} bad, {short} not converged."
+    )

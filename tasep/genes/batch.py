@@ -12,6 +12,7 @@ from typing import Any, ClassVar
 
 from filelock import FileLock, Timeout
 
+from tasep.files import spreadsheet_text
 from tasep.genes.sheet import Row, Sheet
 from tasep.parallel import as_finished
 from tasep.parallel.cluster import WorkLost, connected
@@ -87,13 +88,14 @@ class Tables:
         changes = {n: job.change(n, max(stamps)) for n, stamps in self._genes.stamps.items()}
         self.changes = {record: change for record, change in changes.items() if change}
         for record in self._genes.counts:
-            self._genes.correct(record, self._known(record))
+            self._genes.correct(record, _fragile(self._known(record)))
 
     def row(self, record: int) -> Row | None:
         """A record's row, if it has one."""
         rows = self._genes.rows(record)
         if not rows:
             return None
+        # As the input has them, not as a spreadsheet left them.
         return rows[-1] | self._known(record) | ({"seed": None} if rows[-1]["problem"] else {})
 
     def records(self) -> list[int]:
@@ -153,7 +155,6 @@ class Tables:
         return seed_for(self._job.seed, record)
 
     def _known(self, record: int) -> Row:
-        """The cells that a spreadsheet may have rounded or converted, as they truly are."""
         return self._job.known(record) | {"seed": self._seed(record)}
 
     def _forget_mended(self) -> None:
@@ -175,16 +176,25 @@ class Tables:
                 continue
             row, ours = sheet.rows(record)[0], job.known(1)
             flags = [x for x in ("alpha", "footprint") if row.get(x) and x in ours]
-            if other := [f"--{x} {row[x]:g}" for x in flags if row[x] != ours[x]]:
-                detail = f": it has {' and '.join(other)}"
-            elif job.has_options_of(foreign[0]):
+            if job.has_options_of(foreign[0]):
                 detail = f": its record {record}, {row['gene']}, is not as in this input"
+            elif other := [f"--{x} {row[x]:g}" for x in flags if row[x] != ours[x]]:
+                detail = f": it has {' and '.join(other)}"
             else:
                 detail = ""
             raise ValueError(
                 f"{sheet.path} was made from other {job.inputs} or options{detail}. "
                 "Repeat the command that made it, or choose another file."
             )
+
+
+def _fragile(known: Row) -> Row:
+    """What a spreadsheet rounds or converts. Other cells differ only if their owner edited them."""
+    texts = {name: x for name, x in known.items() if isinstance(x, str)}
+    converted = {
+        name: x for name, x in texts.items() if spreadsheet_text(x) != x or not x.isascii()
+    }
+    return converted | {"seed": known["seed"]}
 
 
 def _attempt(task: Callable[[], Result]) -> Result:
@@ -211,6 +221,8 @@ def opened(job: Job, out: Path, per_codon: Path | None) -> Iterator[Tables]:
 
 @contextmanager
 def _locked(path: Path) -> Iterator[None]:
+    if path.exists() and not path.is_file():
+        raise ValueError(f"{path} is not a plain file, so it cannot be resumed. Choose another.")
     real = path.resolve()
     real.parent.mkdir(parents=True, exist_ok=True)
     lock_file = real.with_name(f".{real.name}.lock")

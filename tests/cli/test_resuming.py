@@ -90,6 +90,22 @@ def test_a_table_that_a_spreadsheet_saved(
         assert row["current"] == true["current"].replace(".", decimal)
 
 
+def test_names_that_its_owner_edited_stay(tasep, rows, whole):
+    table = pandas.read_csv("whole.csv", dtype=str).assign(symbol="mine")
+    table.replace("twin", "renamed").to_csv("out.csv")
+    tasep(f"{RUN} out.csv")
+    assert (rows("out.csv")[3]["gene"], rows("out.csv")[3]["symbol"]) == ("renamed", "mine")
+
+
+@posix
+def test_a_pipe_is_not_replaced_and_a_link_is_followed(tasep, whole):
+    os.mkfifo("pipe")
+    assert "not a plain file" in tasep(f"{RUN} pipe", code=1).stderr and Path("pipe").is_fifo()
+    Path("link.csv").symlink_to("real.csv")
+    tasep(f"{RUN} link.csv")
+    assert Path("real.csv").read_bytes() == Path("whole.csv").read_bytes()
+
+
 def test_a_table_that_pandas_saved(tasep, whole):
     pandas.read_csv("whole.csv", dtype={"current": str, "current_error": str})[:3].to_csv("out.csv")
     assert json.loads(tasep(f"{RUN} out.csv --json").stdout) == whole
