@@ -15,10 +15,11 @@ import numpy as np
 
 from tasep import export
 from tasep.model import Lattice, as_integer, as_lattice
-from tasep.simulation.batches import Batches, standard_error
+from tasep.simulation.batches import Batches
 from tasep.simulation.budget import Budget, check_options, spending
 from tasep.simulation.replicas import Replicas, Track, Vector
 from tasep.simulation.run import as_seed, warn_unless_converged
+from tasep.simulation.shares import Shares
 from tasep.simulation.stopping import StoppingRule
 from tasep.simulation.tracing import OutOfBudget, Tracer
 from tasep.simulation.warmup import shortest_batch, warm_up
@@ -29,34 +30,6 @@ if TYPE_CHECKING:
 REMEDY = "Raise atol, shorten the lattice"
 TAIL = 2  # the end of the path that is thrown away, in units of the lattice's memory
 SPARE = 0.6  # of the budget left, what one trace may plan to use: half a trace is no use
-VISIT = 20  # the hops that a rare visit of the path is taken to make on a bond
-
-
-@dataclass(frozen=True)
-class _Noise:
-    """What the errors of shares, and of their sums, are made from."""
-
-    shares: Vector
-    residual: Vector  # by batch, bond and group
-    unseen: Vector  # by bond: the share of one more visit, as the run may have seen none
-
-    @property
-    def errors(self) -> Vector:
-        """Each share's error, widened where it rests on a few visits of the path.
-
-        Too few visits make a share and its scatter too small together, so allow for two more.
-        """
-        scatter = standard_error(self.residual)
-        visit = scatter**2 / np.maximum(self.shares, 1e-300)
-        return np.sqrt(scatter**2 + (2 * visit) ** 2 + self.unseen**2)
-
-    def error_of_sum(self, rows: np.ndarray) -> float:
-        total = _Noise(
-            self.shares[rows].sum(keepdims=True),
-            self.residual[:, rows].sum(axis=1, keepdims=True),
-            self.unseen[rows].max(initial=0, keepdims=True),
-        )
-        return float(total.errors[0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +48,7 @@ class Sensitivity:
     seed: int
     converged: bool
     _bonds: range = field(repr=False)
-    _noise: _Noise = field(repr=False)
+    _measured: Shares = field(repr=False)
     model: Lattice | None = field(repr=False, default=None)
 
     def share_of(self, bonds: Iterable[int] | int) -> tuple[float, float]:
@@ -88,8 +61,7 @@ class Sensitivity:
         first, last = self._bonds[0], self._bonds[-1]
         if outside := [bond for bond in chosen if bond not in self._bonds]:
             raise ValueError(f"There is no bond {outside[0]}: choose {first} to {last}.")
-        rows = np.array(chosen, int) - first
-        return float(self.shares[rows].sum()), self._noise.error_of_sum(rows)
+        return self._measured.total(np.array(chosen, int) - first)
 
     def table(self) -> "pandas.DataFrame":
         """One row for each bond: its rate, its share and the error of that."""
@@ -143,9 +115,11 @@ def trace_track(
         replicas, memory = warm_up(track, seed, budget)
         tracer = Tracer(replicas, budget)
         batches, converged = _measure(replicas, tracer, memory, atol, budget)
-    current, shares, noise = _read(batches, replicas, memory)
+    current, error, shares = _read(batches, replicas, memory)
     hops, bonds = budget.hops - tracer.repeated, range(track.N is not None, track.L + 1)
-    return Sensitivity(*current, shares, noise.errors, hops, seed, converged, bonds, noise)
+    return Sensitivity(
+        current, error, shares.values, shares.errors, hops, seed, converged, bonds, shares
+    )
 
 
 def _measure(
@@ -165,31 +139,19 @@ def _measure(
                 tops = np.vstack([crossings, times])
                 batches.add(tops, np.broadcast_to(times.sum(axis=0), tops.shape))
             if rule.due:
-                *_, noise = _read(batches, replicas, memory)
-                if rule.met(noise.errors.max() / atol):
+                *_, shares = _read(batches, replicas, memory)
+                if rule.met(shares.errors.max() / atol):
                     return batches, True
     return batches, False
 
 
-def _read(
-    batches: Batches, replicas: Replicas, memory: float
-) -> tuple[tuple[float, float], Vector, _Noise]:
-    """The current with its error, the shares, and their noise."""
+def _read(batches: Batches, replicas: Replicas, memory: float) -> tuple[float, float, Shares]:
+    """The current, its error, and the shares."""
     waits = replicas.track.waits
     if batches.too_few:
-        n = len(waits)
-        endless = _Noise(np.zeros(n), np.zeros((4, n, 1)), np.full(n, np.inf))
-        return (math.nan, math.inf), np.full(n, np.nan), endless
+        return math.nan, math.inf, Shares.unknown(len(waits))
     (current,), (error,) = batches.ratios(slice(1))
-    shares, residual = batches.residuals(slice(1, None))
-
-    # The run may have missed a brief visit to any bond. It may also have missed a long stay at a
-    # rival of the bottleneck, which lasts about as long as the lattice's memory.
     duration = batches.total_laps * replicas.lap_crossings / current
-    visit = VISIT * waits / duration
-    stay = shares.max() * min(memory, batches.laps) / (batches.total_laps * replicas.count)
-    rivalry = (waits / waits.max()) ** 2
-    leader = shares.argmax()
-    rivalry[leader] = np.delete(rivalry, leader).max()  # it loses only what a rival gains
-    noise = _Noise(shares, residual, np.maximum(visit, stay * rivalry))
-    return (float(current), float(error)), shares, noise
+    memories = batches.total_laps * replicas.count / min(memory, batches.laps)
+    shares = Shares.of(*batches.residuals(slice(1, None)), waits / duration, memories)
+    return float(current), float(error), shares

@@ -193,15 +193,16 @@ class Replicas:
         return True
 
     def hops_in(self, steps: range) -> int:
-        return self._hops_before(steps.stop) - self._hops_before(steps.start)
+        """Hops in these steps, over all replicas."""
+        return self.count * (self._hops_before(steps.stop) - self._hops_before(steps.start))
 
     def _hops_before(self, step: int) -> int:
-        track = self.track
-        if track.N is not None:
-            return self.count * step * track.movers
-        laps, rows = divmod(step, track.steps)
-        full, extra = divmod(len(track.waits), track.steps)
-        return self.count * (laps * track.hops + rows * full + min(rows, extra))
+        _, bonds, _, footprint, N = self.layout
+        if N:
+            return step * N
+        laps, rows = divmod(step, footprint + 1)
+        full, extra = divmod(bonds, footprint + 1)
+        return laps * bonds + rows * full + min(rows, extra)
 
 
 def _staggered(rows: int, size: int) -> Vector:
