@@ -1,0 +1,78 @@
+"""Notebooks 05 to 08 away from their defaults."""
+
+import csv
+
+import pytest
+
+from tasep import Open, solve
+from tasep.genes import ecoli_codon_rates
+
+SHORT_GENES = ">long\nATGAAACTGCCAGCCCACTAA\n>cds_2 [gene=tiny]\nATGCCACTATAA\n"
+
+
+def curve(folder, figure, name, panel="a"):
+    with (folder / f"{figure}.csv").open(encoding="utf-8") as file:
+        rows = [x for x in csv.DictReader(file) if (x["curve"], x["panel"]) == (name, panel)]
+    assert rows
+    return [[float(row[column] or 0) for row in rows] for column in ("x", "y", "y_error")]
+
+
+@pytest.fixture
+def short_genes(tmp_path):
+    (tmp_path / "short.fasta").write_text(SHORT_GENES, encoding="utf-8")
+    return tmp_path / "short.fasta"
+
+
+def test_figure_7_with_one_slow_site_and_no_type_2(run_notebook):
+    out = run_notebook("fig7", type1=[500], type2=[], r2="1/10", rtol=0.01)
+    r1, series, _ = curve(out, "fig7", "c_1 r_1 + c_2 r_1^2")
+    assert r1[-1] == pytest.approx(0.1)
+    assert series[-1] == pytest.approx(0.1 - 1.5 * 0.1**2, rel=0.1)  # five errors of 2 rtol
+
+
+def test_beyond_the_paper_with_one_live_term(run_notebook):
+    out = run_notebook("06", terms=1, rtol=0.02, seed=0)
+    ratios, c1, _ = curve(out, "beyond_unequal_rates", "d = 1")
+    assert c1 == pytest.approx([x / (x + 1) for x in ratios])
+
+
+def test_a_gene_shorter_than_its_ribosome_chosen_by_symbol(run_notebook, short_genes):
+    out = run_notebook("07", sequence_file=short_genes, gene_name="tiny", alpha=1e-6, rtol=0.01)
+    dwell = [1 / ecoli_codon_rates()[codon] for codon in ("ATG", "CCA", "CTA")]
+    assert curve(out, "genes_profile", "each site")[1] == pytest.approx(dwell)
+    # One ribosome at a time: a cycle is the wait to start and the time to cross.
+    for alpha, j, error in zip(*curve(out, "genes_initiation", "simulation"), strict=True):
+        assert abs(j - 1 / (1 / alpha + sum(dwell))) < 5 * error + 1e-12
+
+
+def test_the_critical_path_of_point_particles_on_a_short_gene(run_notebook, short_genes):
+    lattice = {"type1": [500], "type2": [], "r2": 0.1, "r0": 2, "samples": 2}
+    gene = {"sequence_file": short_genes, "footprint": 1, "swaps": 99}
+    out = run_notebook("08", atol=0.03, rtol=0.05, **lattice, **gene)
+    assert max(curve(out, "path_figure7", "type 2", "b")[1]) == 0
+    rates = [ecoli_codon_rates()[codon] for codon in ("ATG", "AAA", "CTG", "CCA", "GCC", "CAC")]
+    alphas, shares, errors = curve(out, "path_gene_control", "initiation")
+    for alpha, share, error in zip(alphas, shares, errors, strict=True):
+        before, after = (solve(Open.from_rates(rates, alpha * x)).current for x in (1, 1.0001))
+        assert abs(share - (after / before - 1) / 0.0001) < 5 * error + 1e-4
+
+
+@pytest.mark.parametrize(
+    ("notebook", "name", "value"),
+    [
+        ("05", "type1", []),
+        ("05", "type1", [156]),
+        ("05", "type2", [1001]),
+        ("05", "r2", 0),
+        ("06", "terms", 19),
+        ("07", "gene_name", "lacQ"),
+        ("07", "footprint", 0),
+        ("07", "alpha", -1),
+        ("07", "sequence_file", "missing.fasta"),
+        ("07", "genetic_code", "martian"),
+        ("08", "samples", 1),
+        ("08", "swaps", -1),
+    ],
+)
+def test_a_bad_parameter_is_named(refusal, notebook, name, value):
+    assert name in refusal(notebook, **{name: value})
