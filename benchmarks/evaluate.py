@@ -2,7 +2,7 @@
 
     python benchmarks/evaluate.py [LATTICES] [FIRST_SEED]
 
-The estimate was tuned on seeds below 10,000. Each seed gives a small lattice, with its truth from
+The estimate was tuned on seeds below 20,000. Each seed gives a small lattice, with its truth from
 `solve`, and each third a large one too, with its truth from `simulate`. A case is one lattice at
 one order and one r. Its miss is its distance from the truth, less three of the simulation's
 standard errors, in units of its own error.
@@ -19,26 +19,35 @@ from report import Row, cpu_seconds, report
 from tasep import Open, expand, simulate, solve
 
 LATTICES = int(sys.argv[1]) if len(sys.argv) > 1 else 1050
-FIRST_SEED = int(sys.argv[2]) if len(sys.argv) > 2 else 10_000
+FIRST_SEED = int(sys.argv[2]) if len(sys.argv) > 2 else 20_000
 RANGES = {  # of r; a lattice is tried once in each
     False: [(0.002, 0.02), (0.02, 0.06), (0.06, 0.15), (0.15, 0.6)],
     True: [(0.015, 0.08), (0.08, 0.4)],
 }
 
 
-def truth(model, large, seed):
+def truth(model, large, seed, again):
     if large:
-        run = simulate(model, 1e-3, seed, density=False, max_hops=1e8)
+        rtol = 2.5e-4 if again else 1e-3
+        run = simulate(model, rtol, 2 * seed + again, density=False, max_hops=100 / rtol**2)
         return run.current, run.current_error
     current = solve(model, floats=True).current
     return current, 1e-12 * current
 
 
-def cases(seed, large):
+def confirmed_cases(seed, large):
+    """Among hundreds of simulations one may stray, so a longer one decides about a bad miss."""
+    found = list(cases(seed, large))
+    if large and any(case["miss"] > 3 for case in found):
+        return list(cases(seed, large, again=True))
+    return found
+
+
+def cases(seed, large, again=False):
     rng, kind = np.random.default_rng([seed, large]), KINDS[seed % len(KINDS)]
     model = draw(kind, large, rng)
     xs = [spread(rng, *bounds) for bounds in RANGES[large]]
-    truths = [truth(model.subs({r: x}), large, seed) for x in xs]
+    truths = [truth(model.subs({r: x}), large, seed, again) for x in xs]
     for order in range(1, 7):
         try:
             series = expand(model, r, order, floats=True, effort=0.03)
@@ -51,6 +60,8 @@ def cases(seed, large):
                     "method": method,
                     "kind": kind,
                     "size": "large" if large else "small",
+                    "again": again,
+                    "seed": seed,
                     "order": f"order {order}",
                     "unwarned": np.isfinite(error),
                     "good": abs(value - j) < 0.01 * j,
@@ -80,8 +91,11 @@ def long_gene():
 warnings.simplefilter("ignore", RuntimeWarning)
 seeds = range(FIRST_SEED, FIRST_SEED + LATTICES)
 trials = [(seed, False) for seed in seeds] + [(seed, True) for seed in seeds[::3]]
-everything = pandas.DataFrame([case for trial in trials for case in cases(*trial)])
-rows = [long_gene()]
+everything = pandas.DataFrame([case for trial in trials for case in confirmed_cases(*trial)])
+rows = [
+    long_gene(),
+    Row("lattices simulated again", everything.seed[everything.again].nunique(), ""),
+]
 for method, table in everything.groupby("method", sort=False):
     rows += summary(method, table, whole=True)
     for column in "size", "kind", "order":

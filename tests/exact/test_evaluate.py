@@ -155,6 +155,15 @@ def test_pade_of_a_series_that_is_rational_at_a_lower_order():
     assert series.evaluate(0.3, pade=True).value == pytest.approx(0.3 / 1.3, rel=1e-12)
 
 
+@pytest.mark.parametrize(
+    "model", [Open(7, alpha=r, beta=0.128, footprint=2), Open(9, {4: r}, beta=0.09)], ids=str
+)
+@pytest.mark.parametrize("order", [5, 6])
+def test_pade_does_not_swallow_the_first_term_to_feel_a_bottleneck(model, order):
+    value, error = expand(model, r, order).evaluate(0.003, pade=True)
+    assert abs(value - solve(model.subs({r: 0.003})).current) < 3 * error < 1e-6
+
+
 @pytest.mark.parametrize("value", [[0.1, -1], [0.1, np.nan], [[0.1], 0.2], "fast", None, p])
 def test_bad_values_are_refused(value):
     with pytest.raises(ValueError, match=r"^r |give p"):

@@ -67,10 +67,11 @@ def pade_remainder(terms: list[float]) -> float:
 
 
 def _has_false_pole(top: np.ndarray, bottom: np.ndarray) -> bool:
-    """Whether a pole lies between 0 and 1, or as near to 0 with a zero that all but cancels it."""
-    near = [pole for pole in polynomial.polyroots(bottom) if abs(pole) <= 1]
-    if any(pole.imag == 0 and pole.real > 0 for pole in near):
-        return True
-    return any(
-        abs(pole - zero) < 0.01 * abs(pole) for pole in near for zero in polynomial.polyroots(top)
-    )
+    """Whether a pole with |z| ≤ 1 is positive, or serves only to swallow an unexpected term."""
+    for pole in polynomial.polyroots(bottom):
+        if abs(pole) > 1:
+            continue
+        cancelled = (abs(polynomial.polyroots(top) - pole) < 0.01 * abs(pole)).any()
+        if cancelled or abs(pole) < 0.1 or (pole.imag == 0 and pole.real > 0):
+            return True
+    return False
