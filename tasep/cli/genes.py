@@ -105,7 +105,7 @@ def genes(
             problem = f"{out} has errors of 0: a spreadsheet has rounded its numbers."
             warnings.warn(f"{problem} For all their digits, choose another --out.", stacklevel=1)
 
-    printing.note_problems(rows)
+    printing.note_problems([row for row in rows if row["record"] not in tables.changes])
     if as_json:
         settings = {"alpha": entry, "footprint": footprint, "units": units, "column": heading}
         printing.echo_json(settings | {"genes": rows}, messages.warnings)

@@ -29,7 +29,8 @@ def digest(content: object) -> str:
 class Job(ABC):
     """What a command computes for each record. Records are numbered from 1.
 
-    A job's table has the columns `record`, `codons`, `seed`, `problem` and `settings` at least.
+    A job's table has the columns `record`, `gene`, `codons`, `current`, `seed`, `problem` and
+    `settings` at least.
     """
 
     command: ClassVar[str]
@@ -79,7 +80,7 @@ class Tables:
     def __init__(self, job: Job, out: Path, per_codon: Path | None) -> None:
         self._job, self._codons = job, None
         self._genes = Sheet(out, job.columns, f"a table of {job.command}", job.optional)
-        self._forget_mended()
+        self._forget_empty_rows()
         self._refuse_foreign(self._genes)
         if per_codon:
             what = f"a per-codon table of {job.command}"
@@ -157,15 +158,23 @@ class Tables:
     def _known(self, record: int) -> Row:
         return self._job.known(record) | {"seed": self._seed(record)}
 
-    def _forget_mended(self) -> None:
-        """A bad record's row holds no result, so it gives way once the record is mended."""
+    def _forget_empty_rows(self) -> None:
+        """A row with no result gives way if it was cleared, or if its bad record is mended."""
         job, sheet = self._job, self._genes
         if not set(sheet.header) <= set(job.columns):  # it may hold its owner's notes
             return
         for record in [n for n in sheet.counts if 1 <= n <= len(job.records)]:
             row, name = sheet.rows(record)[0], job.known(record)["gene"]
-            mended = job.has_options_of(row["settings"]) and row["settings"] != job.stamp(record)
-            if row["problem"] and mended and row["gene"] in (name, f"'{name}"):
+            if row["current"] is not None:
+                continue
+            if job.made(record, row["settings"]):
+                gives_way = not row["problem"]
+            else:
+                gives_way = job.has_options_of(row["settings"]) and row["gene"] in (
+                    name,
+                    f"'{name}",
+                )
+            if gives_way:
                 sheet.drop(record)
 
     def _refuse_foreign(self, sheet: Sheet) -> None:

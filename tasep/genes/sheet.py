@@ -6,6 +6,7 @@ import io
 import math
 import re
 import shutil
+import warnings
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
@@ -112,6 +113,8 @@ class Sheet:
                 return
             file.seek(0)
             header_line = self._read_header(file)
+            if not encoding.startswith("utf"):
+                warnings.warn(f"{self.path} is not UTF-8: it is read as {encoding}.", stacklevel=1)
             reader = csv.reader(file, delimiter=self._separator)
             try:
                 self._read_rows(((header_line + reader.line_num, x) for x in reader), ended)
@@ -125,6 +128,8 @@ class Sheet:
         for number, line in enumerate(islice(lines, 20), 1):
             for separator in ",;\t":
                 cells = [x.strip() for x in next(csv.reader([line[:10_000]], delimiter=separator))]
+                recased = {name for name in self._columns if name not in cells}
+                cells = [x.lower() if x.lower() in recased else x for x in cells]
                 missing = min(missing, [x for x in self._needed if x not in cells], key=len)
                 if not missing:
                     self.header, self._separator = cells, separator

@@ -80,7 +80,9 @@ def test_a_table_that_a_spreadsheet_saved(
         csv.writer(file, delimiter=separator, quoting=quoting).writerows(lines)
 
     result = tasep(f"{RUN} out.csv --json")
-    assert "3 of 5 rows already" in result.stderr and json.loads(result.stdout) == whole
+    assert "3 of 5 rows already" in result.stderr
+    assert json.loads(result.stdout)["genes"] == whole["genes"]
+    assert ("read as cp1252" in result.stderr) == (encoding == "cp1252")
     title, *table, remark = Path("out.csv").read_text("utf-8-sig").splitlines()
     assert (title.strip('"'), remark) == ("My genes", "checked in May")
     table = list(csv.DictReader(table, delimiter=separator))
@@ -88,6 +90,13 @@ def test_a_table_that_a_spreadsheet_saved(
     for row, true in zip(table, rows("whole.csv"), strict=True):
         assert (row["gene"], row["seed"]) == (true["gene"], true["seed"])
         assert row["current"] == true["current"].replace(".", decimal)
+
+
+def test_a_cleared_result_is_computed_again_under_headings_in_capitals(tasep, whole):
+    pandas.read_csv("whole.csv").assign(current=None).rename(columns=str.upper).to_csv(
+        "out.csv", index=False
+    )
+    assert json.loads(tasep(f"{RUN} out.csv --json").stdout) == whole
 
 
 def test_names_that_its_owner_edited_stay(tasep, rows, whole):
