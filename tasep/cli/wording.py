@@ -9,7 +9,6 @@ from typing import Any
 # Whole phrases, so that a user's file or gene is never renamed.
 _PHRASES = {
     # The readers give both forms.
-    r"\bcolumn=('.*'|\".*\") \(--column\)": r"--column \1",
     r"start=True or False \(--start, --no-start\)": "--start or --no-start",
     r"\b(?:times|genetic_code|\w+=(?:True)?) \((--[\w-]+)\)": r"\1",
     r"Use read_codon_rates, or tasep genes": "Give it to tasep genes, as --codon-rates",
@@ -22,7 +21,7 @@ _PHRASES = {
     r" For the limit of a vanishing rate, make it a symbol and use expand\.": "",
     r" In Python, use sympy\.Symbol for an unknown\.": "",
     r"Lower the order\b.*": "Lower --series.",
-    r"Use a smaller value, or simulate\.": "Use the simulated current.",
+    r"(The series is no guide there):.*": r"\1: use the simulated current.",
     # Inference
     r"(Check|give) mean_density\b": r"\1 --mean-density",
     r"\binfer takes at most": "A fit takes at most",

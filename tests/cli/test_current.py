@@ -50,6 +50,14 @@ def test_the_bonds_that_matter_most(tasep):
     assert re.search(r"0 \(entry\) +0\.8 .*4 \(exit\)", tasep(f"{line} 99").stdout, re.DOTALL)
 
 
+@pytest.mark.parametrize("heading", ["occupancy", "score", "a,b", "dwell time"])
+def test_the_readers_advice_is_in_flags(tasep, heading):
+    rows = [",".join([str(rate)] * len(heading.split(","))) for rate in RATES]
+    Path("rates.csv").write_text("\n".join([heading, *rows]))
+    message = tasep("current rates.csv --alpha 1 --rtol 0.1", code=heading != "score").stderr
+    assert re.search("--times|--column", message) and not re.search(r"\w=|\(--", message)
+
+
 def test_a_series_that_is_no_guide_says_so_in_json_too(tasep):
     # The slow site is far outside the light cone of the entry.
     Path("far.txt").write_text("1\n" * 50 + "0.02\n" + "1\n" * 9)
