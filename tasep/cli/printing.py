@@ -61,6 +61,5 @@ def note_problems(rows: Sequence[Mapping[str, Any]]) -> None:
 def echo_totals(rows: Sequence[Mapping[str, Any]], out: Path) -> None:
     bad = sum(bool(row["problem"]) for row in rows)
     short = sum(row["converged"] is False for row in rows)
-    click.echo(
-        f"{out} has {'all ' * (len(rows) > 1)}{counted(len(rows), 'row')}: {bad} bad, {short} not converged."
-    )
+    size = "1 row" if len(rows) == 1 else f"all {len(rows)} rows"
+    click.echo(f"{out} has {size}: {bad} bad, {short} not converged.")
