@@ -231,7 +231,7 @@ MANY = (">g\n" + "ATGAAACCC" * 30 + "\n") * 5000
 
 @posix
 def test_ctrl_c_keeps_what_finished_behind_a_long_gene(tasep, rows, begun):
-    process = begun(">long\n" + "CTG" * 4000 + "\n" + ">g\nATGAAA\n" * 3, "--alpha 1 --workers 2")
+    process = begun(">long\n" + "CTG" * 25_000 + "\n" + ">g\nATGAAA\n" * 3, "--alpha 1 --workers 2")
     second = tasep(f"{RUN} out.csv --alpha 1", code=1)
     assert "Another run is writing out.csv" in second.stderr
     os.killpg(process.pid, signal.SIGINT)  # as a terminal does
