@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 NB ?= $(wildcard notebooks/*.ipynb)
 
-.PHONY: figures test lab lint refresh
+.PHONY: figures test lab lint refresh site test-site
 
 figures: .venv/installed
 	$(BIN)/tasep figures
@@ -12,6 +12,13 @@ test: .venv/installed
 
 lab: .venv/installed
 	$(BIN)/jupyter lab notebooks/00_primer.ipynb --notebook-dir .
+
+# OPTIONS=--coarse gives a quick draft.
+site: .venv/installed
+	$(BIN)/python -m website $(OPTIONS)
+
+test-site: site
+	TASEP_SITE=build/site $(BIN)/pytest tests/site tests/display/test_site_explorers.py
 
 lint: .venv/installed
 	$(BIN)/ruff check

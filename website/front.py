@@ -1,0 +1,70 @@
+"""The front page, which also orders the others. It lists whatever notebooks and docs there are."""
+
+import base64
+import io
+import math
+import re
+from html import escape
+from pathlib import Path
+from string import Template
+
+import nbformat
+from PIL import Image
+
+from website import HERE, explorers
+
+EXPLORER = "two_slow_sites"
+THUMBNAIL = (560, 320)
+
+
+def write(
+    project: Path, source: Path, notebooks: list[Path], docs: list[Path], reference: list[str]
+) -> None:
+    """Write `index.md` and its pictures into `source`."""
+    (source / "thumbnails").mkdir()
+    topics = _topics(project / "README.md")
+    order = list(topics)
+    docs = sorted(docs, key=lambda doc: order.index(doc.name) if doc.name in order else len(order))
+    page = Template((HERE / "index.md").read_text("utf-8")).substitute(
+        explorer=explorers.html(EXPLORER, assets="_static/explorers"),
+        first_notebook=f"notebooks/{notebooks[0].name}",
+        cards="\n".join(_card(path, source / "thumbnails") for path in notebooks),
+        topics="\n".join(f"- [](docs/{doc.name}) {topics.get(doc.name, '')}" for doc in docs),
+        notebooks="\n".join(f"notebooks/{path.stem}" for path in notebooks),
+        docs="\n".join(f"docs/{doc.stem}" for doc in docs),
+        reference="\n".join(f"reference/{name}" for name in reference),
+    )
+    (source / "index.md").write_text(page, "utf-8")
+
+
+def _topics(readme: Path) -> dict[str, str]:
+    """The README's table of the docs: each page's topic, in the table's order."""
+    row = r"^\| *\[[^]]*\]\(docs/([^)#]+)\) *\| *(.*?) *\|$"
+    return dict(re.findall(row, readme.read_text("utf-8"), re.MULTILINE))
+
+
+def _card(path: Path, thumbnails: Path) -> str:
+    notebook = nbformat.read(path, 4)
+    picture = ""
+    if thumbnail := _thumbnail(notebook):
+        thumbnail.save(thumbnails / f"{path.stem}.png")
+        picture = f'<img alt="" src="_images/{escape(path.stem)}.png">'
+    return f"- [](notebooks/{path.name}) {picture}"
+
+
+def _thumbnail(notebook: nbformat.NotebookNode) -> Image.Image | None:
+    """The notebook's figure whose shape best fits a card."""
+    figures = [
+        Image.open(io.BytesIO(base64.b64decode(output.data["image/png"])))
+        for cell in notebook.cells
+        if not explorers.explorer_in(cell) and "solution" not in cell.metadata.get("tags", [])
+        for output in cell.get("outputs", [])
+        if "image/png" in output.get("data", {})
+    ]
+    if not figures:
+        return None
+    shape = THUMBNAIL[0] / THUMBNAIL[1]
+    best = min(figures, key=lambda figure: abs(math.log(figure.width / figure.height / shape)))
+    thumbnail = best.convert("RGBA")
+    thumbnail.thumbnail(THUMBNAIL)
+    return thumbnail

@@ -1,0 +1,55 @@
+// MathJax's settings, and line breaks in formulas, which its version 3 does not make.
+(() => {
+  const OPENING = ".mjx-c28, .mjx-c5B, .mjx-c7B";
+  const CLOSING = ".mjx-c29, .mjx-c5D, .mjx-c7D";
+
+  // Regroups a formula's outer terms into blocks, between which a line may break: after a wide
+  // space, and before a relation or a sign that no bracket encloses.
+  function allowBreaks(formula) {
+    let row = formula.querySelector("mjx-math");
+    const wrappers = [row];
+    while (row.children.length === 1 && row.firstChild.matches("mjx-mstyle, mjx-texatom, mjx-mrow")) {
+      wrappers.push((row = row.firstChild));
+    }
+    const add = (parent, tag) => parent.appendChild(document.createElement(tag));
+    let clause, term, depth = 0;
+    for (const atom of [...row.children]) {
+      const operator = atom.matches("mjx-mo");
+      if (!clause) [clause, term] = [add(row, "tasep-clause"), null];
+      if (!term || (operator && depth <= 0 && atom.getAttribute("space") >= 3)) {
+        term = add(clause, "tasep-term");
+      }
+      term.append(atom);
+      if (operator) depth += !!atom.querySelector(OPENING) - !!atom.querySelector(CLOSING);
+      const space = atom.matches("mjx-mstyle, mjx-mspace") && !atom.querySelector("mjx-c");
+      if (space && /width: [1-9]/.test(atom.outerHTML)) clause = null;
+    }
+    for (const wrapper of wrappers) wrapper.classList.add("breakable");
+  }
+
+  async function typeset(elements) {
+    await MathJax.typesetPromise(elements);
+    const formulas = elements.flatMap((element) => [...element.querySelectorAll("mjx-container")]);
+    // A short one reads better whole, on the next line.
+    const long = formulas.filter((formula) => formula.querySelectorAll("mjx-c").length > 14);
+    long.forEach(allowBreaks);
+  }
+
+  // Other scripts wait for this, and get the function that typesets further elements.
+  let ready;
+  window.tasepMaths = new Promise((resolve) => (ready = resolve));
+
+  window.MathJax = {
+    options: { enableMenu: false }, // the menu's entries load scripts from the network
+    chtml: { matchFontHeight: false, scale: 1.1 }, // a folded formula has no font to match
+    startup: {
+      typeset: false,
+      async pageReady() {
+        await typeset([...document.querySelectorAll(".math")]);
+        await document.fonts.ready;
+        ready(typeset);
+        document.querySelector(":target")?.scrollIntoView(); // typesetting has moved it
+      },
+    },
+  };
+})();
