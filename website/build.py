@@ -48,7 +48,13 @@ def gather(project: Path, source: Path) -> None:
 
 
 def run_sphinx(project: Path, source: Path, site: Path) -> None:
-    options = ["--quiet", "--no-color", "--fail-on-warning", "--define", f"project_folder={project.resolve()}"]
+    options = [
+        "--quiet",
+        "--no-color",
+        "--fail-on-warning",
+        "--define",
+        f"project_folder={project.resolve()}",
+    ]
     options += ["--conf-dir", str(HERE), "--doctree-dir", str(source.with_name("doctrees"))]
     command = [sys.executable, "-X", "utf8", "-m", "sphinx", *options, str(source), str(site)]
     done = subprocess.run(command, cwd=ROOT, stderr=subprocess.PIPE, encoding="utf-8")

@@ -36,7 +36,11 @@ def faults(site: Path) -> list[str]:
         f"{path.relative_to(site).as_posix()}: {address} {fault}"
         for path, page in pages.items()
         for address, loaded in dict.fromkeys(page.addresses)
-        if (fault := _outside(address, loaded) if _leaves(address) else _inside(address, path, pages, files))
+        if (
+            fault := _outside(address, loaded)
+            if _leaves(address)
+            else _inside(address, path, pages, files)
+        )
     ]
 
 

@@ -38,14 +38,18 @@ def _folds(cells: list[NotebookNode]) -> Iterator[tuple[str | None, NotebookNode
     for cell in cells:
         imports = cell.source.startswith(("import ", "from ")) and cell.get("outputs") == []
         if not (label == SET_UP and imports and "\ndef " not in cell.source):
-            label = next((FOLDS[tag] for tag in cell.metadata.get("tags", []) if tag in FOLDS), None)
+            label = next(
+                (FOLDS[tag] for tag in cell.metadata.get("tags", []) if tag in FOLDS), None
+            )
         yield label, cell
 
 
 def _shown(cell: NotebookNode) -> list[NotebookNode]:
     if not (explorer := explorers.explorer_in(cell)):
         return [cell]
-    cell.outputs = [output for output in cell.outputs if "explorer" not in output.get("metadata", {})]
+    cell.outputs = [
+        output for output in cell.outputs if "explorer" not in output.get("metadata", {})
+    ]
     # A cell of its own, because the theme puts outputs in a scrolling box with a light backing.
     html = explorers.html(*explorer, assets="../_static/explorers")
     return [cell, new_markdown_cell(f"```{{raw}} html\n{html}```")]

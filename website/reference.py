@@ -164,7 +164,9 @@ def _directive(kind: str, heading: str, body: str = "", option: str = "") -> str
 
 def _entry(name: str, item: Any, names: dict[Any, str]) -> str:
     if not callable(item):
-        size = f"A `{type(item).__name__}` of {len(item)} entries." if isinstance(item, dict) else ""
+        size = (
+            f"A `{type(item).__name__}` of {len(item)} entries." if isinstance(item, dict) else ""
+        )
         return _directive("data", name, size)
     if not inspect.isclass(item):
         return _directive("function", name + _signature(item, names), _doc(item))
@@ -185,7 +187,11 @@ def _entry(name: str, item: Any, names: dict[Any, str]) -> str:
 
 
 def _module_page(module: str, names: dict[Any, str]) -> str:
-    parts = [f"# {module}", f"```{{py:module}} {module}\n```", _doc(importlib.import_module(module))]
+    parts = [
+        f"# {module}",
+        f"```{{py:module}} {module}\n```",
+        _doc(importlib.import_module(module)),
+    ]
     entries, elsewhere = [], []
     for name, item in _exports(module).items():
         if inspect.ismodule(item):

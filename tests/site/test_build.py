@@ -14,7 +14,8 @@ from website.build import MARK, build
 
 NEW_PAGE = """# A new page
 
-[script](../scripts/a%20b.py), [folder](../scripts), [picture](../figures/fig5.png), [licence](../LICENSE)
+[script](../scripts/a%20b.py), [folder](../scripts),
+[picture](../figures/fig5.png), [licence](../LICENSE)
 
 ![A picture](../figures/fig5.png)
 """
@@ -133,5 +134,7 @@ def test_the_bibliography_has_the_works_that_the_pages_cite():
     assert len(cited) > 10
     for name, year in cited:
         # The paper shortens three or more authors to "et al.", so the last name may be absent.
-        found = [entry for entry in entries if year in entry and (name in entry or "et al" in entry)]
+        found = [
+            entry for entry in entries if year in entry and (name in entry or "et al" in entry)
+        ]
         assert found, f"Add {name} {year} to website/bibliography.md."

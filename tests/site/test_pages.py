@@ -16,7 +16,7 @@ FLAWS = r"""() => {
     const all = (selector) => [...document.querySelectorAll(selector)];
     const name = (element) => (element.textContent || element.outerHTML).trim().slice(0, 80);
     const scrolls = (element) => element.scrollWidth > element.clientWidth + 1;
-    const prose = document.querySelector("article").cloneNode(true);
+    const prose = document.querySelector("main").cloneNode(true);
     prose.querySelectorAll("pre, code, mjx-container, script").forEach((part) => part.remove());
     const width = document.documentElement.clientWidth;
     const flaws = {

@@ -14,13 +14,11 @@
     const add = (parent, tag) => parent.appendChild(document.createElement(tag));
     let clause, term, depth = 0;
     for (const atom of [...row.children]) {
-      const operator = atom.matches("mjx-mo");
+      const sign = atom.matches("mjx-mo") && atom.getAttribute("space") >= 3;
       if (!clause) [clause, term] = [add(row, "tasep-clause"), null];
-      if (!term || (operator && depth <= 0 && atom.getAttribute("space") >= 3)) {
-        term = add(clause, "tasep-term");
-      }
+      if (!term || (sign && depth <= 0)) term = add(clause, "tasep-term");
       term.append(atom);
-      if (operator) depth += !!atom.querySelector(OPENING) - !!atom.querySelector(CLOSING);
+      depth += atom.querySelectorAll(OPENING).length - atom.querySelectorAll(CLOSING).length;
       const space = atom.matches("mjx-mstyle, mjx-mspace") && !atom.querySelector("mjx-c");
       if (space && /width: [1-9]/.test(atom.outerHTML)) clause = null;
     }

@@ -42,7 +42,7 @@
     new ResizeObserver(([{ contentRect }]) => {
       if (width !== contentRect.width) requestAnimationFrame(fitTables);
       width = contentRect.width;
-    }).observe(document.querySelector("article"));
+    }).observe(document.querySelector(".bd-article-container"));
     document.addEventListener("toggle", fitTables, true);
   });
 })();
