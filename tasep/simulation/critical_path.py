@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tasep import export
+from tasep.export import to_json
 from tasep.model import Lattice, as_integer, as_lattice
 from tasep.simulation.batches import Batches
 from tasep.simulation.budget import Budget, check_options, spending
@@ -74,7 +74,7 @@ class Sensitivity:
     def to_json(self) -> str:
         """Every public field, and the bonds, as JSON."""
         public = {name: value for name, value in vars(self).items() if name[0] != "_"}
-        return export.to_json({**public, "bonds": self._bonds})
+        return to_json({**public, "bonds": self._bonds})
 
 
 def sensitivity(
@@ -116,7 +116,8 @@ def trace_track(
         tracer = Tracer(replicas, budget)
         batches, converged = _measure(replicas, tracer, memory, atol, budget)
     current, error, shares = _read(batches, replicas, memory)
-    hops, bonds = budget.hops - tracer.repeated, range(track.N is not None, track.L + 1)
+    hops = budget.hops - tracer.repeated
+    bonds = range(0 if track.N is None else 1, track.L + 1)
     return Sensitivity(
         current, error, shares.values, shares.errors, hops, seed, converged, bonds, shares
     )
@@ -134,6 +135,7 @@ def _measure(
             stretches = batches.coming(rule.laps_to_next_look, rule.affordable_laps - tail)
             if not stretches:
                 break
+            # The current and the shares are all taken over the time of the path.
             for times in tracer.trace(stretches, tail):
                 crossings = np.full(replicas.count, batches.laps * replicas.track.crossings)
                 tops = np.vstack([crossings, times])

@@ -60,7 +60,7 @@ class Tally(NamedTuple):
 
 def aligned(size: int, dtype: type = np.float64) -> NDArray:
     """Zeros that begin on a cache line, so that no vector of them straddles two."""
-    memory = np.zeros(size + 64, dtype)
+    memory: NDArray = np.zeros(size + 64, dtype)
     skip = -memory.ctypes.data % 64 // memory.itemsize
     return memory[skip : skip + size]
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from tasep import export
+from tasep.export import to_json
 from tasep.model import Lattice, as_integer, as_lattice
 from tasep.simulation.batches import Batches
 from tasep.simulation.budget import Budget, NotConverged, check_options, spending
@@ -56,7 +56,7 @@ class Run:
 
     def to_json(self) -> str:
         """Every field, as JSON."""
-        return export.to_json(vars(self))
+        return to_json(vars(self))
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tasep import export
+from tasep.export import to_json
 from tasep.model import Lattice, Ring, as_lattice, slow_bonds
 from tasep.simulation.batches import Batches, standard_error
 from tasep.simulation.budget import Budget, check_options, spending
@@ -45,7 +45,7 @@ class SimulatedSeries:
 
     def to_json(self) -> str:
         """Every field, as JSON."""
-        return export.to_json(vars(self))
+        return to_json(vars(self))
 
 
 def simulate_series(
