@@ -10,6 +10,8 @@ from pathlib import Path
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A path to write to, which takes the place of `path` only if the writing succeeds."""
+    if path.exists() and not path.is_file():  # a device or a pipe must not be replaced
+        raise ValueError(f"{path} is not an ordinary file. Give the name of a file to write.")
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{os.getpid()}.{path.name}")
     try:

@@ -41,7 +41,8 @@ def each(paths):
 def test_imports_point_one_way(layer):
     files = [*ROOT.glob(f"tasep/{layer}/*.py"), *ROOT.glob(f"tasep/{layer}.py")]
     nodes = [node for file in files for node in ast.walk(ast.parse(file.read_text("utf-8")))]
-    modules = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
+    froms = [node for node in nodes if isinstance(node, ast.ImportFrom)]
+    modules = {f"{node.module}.{x.name}" for node in froms for x in node.names}
     modules |= {x.name for node in nodes if isinstance(node, ast.Import) for x in node.names}
     ours = {[*name.split("."), "all"][1] for name in modules if name.split(".")[0] == "tasep"}
     assert files and ours <= {layer, *MAY_IMPORT[layer], *PLUMBING}
@@ -74,7 +75,18 @@ def test_what_the_docs_name_exists(path):
 
 
 @pytest.mark.parametrize(
-    "module", ["", ".paper", ".formulas", ".display", ".explore", ".genes", ".simulation"]
+    "module",
+    [
+        "",
+        ".paper",
+        ".formulas",
+        ".display",
+        ".explore",
+        ".genes",
+        ".simulation",
+        ".inference",
+        ".check",
+    ],
 )
 def test_every_export_is_documented(module):
     package = importlib.import_module(f"tasep{module}")

@@ -75,7 +75,7 @@ def _choose(notebooks: list[Notebook], names: tuple[str, ...]) -> list[Notebook]
 
     def aliases(notebook: Notebook) -> set[str]:
         stem = notebook.path.stem
-        return {notebook.path.name, stem, stem[:2], stem[:2].lstrip("0")}
+        return {notebook.path.name, stem, stem[:2], str(int(stem[:2]))}
 
     for name in names:
         if not any(name in aliases(notebook) or name in notebook.figures for notebook in notebooks):

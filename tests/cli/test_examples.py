@@ -29,13 +29,15 @@ def write_samples():
     """A small file for each one that an example names."""
     rng = np.random.default_rng(1)
     codons = ["ATG", *rng.choice(list(GENETIC_CODE), 39)]
-    gene, rates, reads = "".join(codons) + "TAA", rng.uniform(1, 9, 40), rng.poisson(50, 40)
+    gene, rates, reads = "".join(codons) + "TAA", rng.uniform(1, 9, 40), rng.poisson(50, 41)
     texts = {
         "rates.txt": [f"{rate:.2f}" for rate in rates],
         "genes.fasta": [">mine", gene],
         "cds.fasta": [">mine", gene],
         "times.txt": [f"{codon} {0.05 + i / 500:.4f}" for i, codon in enumerate(GENETIC_CODE)],
-        "profile.txt": map(str, reads),
+        "rates.csv": ["codon,rate"]
+        + [f"{codon},{5 + i / 5}" for i, codon in enumerate(GENETIC_CODE)],
+        "profile.txt": [f"{codon} {n}" for codon, n in zip([*codons, "TAA"], reads, strict=True)],
         "reads.csv": ["gene,position,codon,count"]
         + [f"{x},{i + 1},{codons[i]},{reads[i]}" for x in "ab" for i in range(40)],
         "densities.csv": ["gene,density", "a,0.01", "b,0.02"],

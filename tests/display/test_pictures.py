@@ -1,5 +1,6 @@
 import csv
 import io
+import os
 
 import numpy as np
 import pytest
@@ -54,6 +55,14 @@ def test_what_a_spreadsheet_would_convert_is_protected(text):
 @pytest.mark.parametrize("text", ["lacZ", "marA", "b0001", "YAL008W", "3'UTR"])
 def test_ordinary_names_are_left_alone(text):
     assert spreadsheet_text(text) == text
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
+def test_a_pipe_is_not_replaced(tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    with pytest.raises(ValueError, match="not an ordinary file"), replacing(tmp_path / "pipe"):
+        pass
+    assert (tmp_path / "pipe").is_fifo()
 
 
 def test_a_failed_write_leaves_the_old_file(tmp_path):
