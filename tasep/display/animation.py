@@ -77,8 +77,8 @@ def space_time(
     for panel, title, history in zip(chart, lanes, histories, strict=True):
         frames, L = history.shape
         extent = 0.5, L + 0.5, step * (frames - 0.5), -step / 2
-        look = {"cmap": "Greys", "vmin": 0, "vmax": 1.2, "interpolation": "nearest"}
-        panel.ax.imshow(history, aspect="auto", extent=extent, **look)
+        image = panel.ax.imshow(history, "Greys", aspect="auto", extent=extent, vmin=0, vmax=1.2)
+        image.set_interpolation("nearest")
         panel.mark((walls or {}).get(title, []))
         limits = {"xlim": extent[:2], "ylim": extent[2:]}
         panel.set(title, None, xlabel="site", ylabel="time" * (panel is chart[0]), **limits)
@@ -118,8 +118,10 @@ def _frames(
         ax.text(0.6, y + 1.1, title, size=0.65 * points, va="center")
         ax.plot(range(1, L + 1), [y] * L, "o", color=style.PALE, markersize=0.25 * points, mew=0)
         draw_row(ax, [], walls.get(title, []), 0, y)
-        look = {"markersize": 0.75 * points, "markeredgewidth": 0, "animated": True}
-        dots = [ax.plot([], [], "o", color=c, **look)[0] for c in (style.PARTICLE, style.SKY)]
+        dots = [
+            ax.plot([], [], "o", color=colour, markersize=0.75 * points, mew=0, animated=True)[0]
+            for colour in (style.PARTICLE, style.SKY)
+        ]
         count = ax.text(L + 1.2, y, "", size=0.65 * points, va="center", animated=True)
         moving.append((y, history, _departures(history), dots, count))
     screen.draw()
