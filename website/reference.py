@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import click
+from numpy.typing import ArrayLike
 
 from tasep.cli import main
 
@@ -130,11 +131,20 @@ def _type(annotation: Any, names: dict[Any, str]) -> Any:
     if annotation is inspect.Signature.empty:
         return annotation
     text = annotation if isinstance(annotation, str) else inspect.formatannotation(annotation)
-    text = re.sub(r"ForwardRef\('(.*?)'\)", r"\1", text)
-    text = re.sub(r"(\w+\.)+(?=\w)|~", "", text)
+    text = re.sub(r"ForwardRef\('(.*?)'\)|~", r"\1", text)
+    text = text.replace(inspect.formatannotation(ArrayLike), "ArrayLike")
     text = re.sub(r"ndarray\[(?:[^][]|\[[^][]*\])*\]", "ndarray", text)
-    links = {item.__name__: f"~{name}" for item, name in names.items() if _ours(item)}
-    return _Shown(re.sub(r"\w+", lambda word: links.get(word[0], word[0]), text))
+    public = {}
+    for item, name in names.items():
+        if _ours(item):
+            public[item.__name__] = public[f"{item.__module__}.{item.__name__}"] = name
+    # Sphinx shows only the last part of a name that follows a tilde.
+    return _Shown(re.sub(r"(?<![\w'])[A-Za-z_][\w.]*", lambda word: _short(word[0], public), text))
+
+
+def _short(name: str, public: dict[str, str]) -> str:
+    name = public.get(name, name)
+    return f"~{name}" if "." in name else name
 
 
 def _signature(item: Any, names: dict[Any, str]) -> str:
@@ -152,8 +162,17 @@ def _doc(item: Any) -> str:
     text = inspect.cleandoc(item.__doc__ or "")
     if inspect.isclass(item) and text.startswith(f"{item.__name__}("):  # a dataclass's stand-in
         return ""
-    # Outside code and maths, "<" and "*" are arithmetic, not markup.
-    text = re.sub(r"(?m)(^ {4}.*|`[^`]*`|\$[^$]*\$)|[<*]", lambda m: m[1] or f"\\{m[0]}", text)
+    parts = re.split(r"(?m)(^ {4}.*|`[^`]*`|\$[^$]*\$)", text)  # the odd ones are code or TeX
+    parts[::2] = map(_prose, parts[::2])
+    return "".join(parts)
+
+
+def _prose(text: str) -> str:
+    """Docstrings write maths as in a terminal: c_1, r^(n - 1), a*b < c."""
+    index = r"(?:\(([^()]*)\)|([^\W_]+)\b)"
+    text = re.sub(r"[<*]", r"\\\g<0>", text)
+    text = re.sub(rf"(?<=\b\w)_{index}", r"{sub}`\1\2`", text)
+    text = re.sub(rf"\^{index}", r"{sup}`\1\2`", text)
     return re.sub(r"\bdocs/[\w-]+\.md", r"[\g<0>](../\g<0>)", text)
 
 

@@ -123,7 +123,7 @@ def test_a_long_formula_wraps_on_a_phone(browser, site):
         page.locator("article").evaluate("(article, html) => article.innerHTML = html", html)
         page.evaluate("tasepMaths.then(set => set([...document.querySelectorAll('.math')]))")
         boxes = [term.bounding_box() for term in page.locator("tasep-term").all()]
-        assert len(boxes) == 2 * 10  # none begins inside a bracket
+        assert len(boxes) == 2 * 9  # none begins inside a bracket
         assert all(box["x"] + box["width"] <= 375 for box in boxes)
 
 

@@ -1,25 +1,31 @@
 // MathJax's settings, and line breaks in formulas, which its version 3 does not make.
 (() => {
-  const OPENING = ".mjx-c28, .mjx-c5B, .mjx-c7B";
-  const CLOSING = ".mjx-c29, .mjx-c5D, .mjx-c7D";
+  // Brackets of the ordinary size. A line may break inside tall ones.
+  const OPENING = ".mjx-n > :is(.mjx-c28, .mjx-c5B, .mjx-c7B)";
+  const CLOSING = ".mjx-n > :is(.mjx-c29, .mjx-c5D, .mjx-c7D)";
+  const WRAPPER = "mjx-mstyle, mjx-texatom, mjx-mrow";
+  const length = (element) => element.querySelectorAll("mjx-c").length;
 
   // Regroups a formula's outer terms into blocks, between which a line may break: after a wide
   // space, and before a relation or a sign that no bracket encloses.
   function allowBreaks(formula) {
     let row = formula.querySelector("mjx-math");
     const wrappers = [row];
-    while (row.children.length === 1 && row.firstChild.matches("mjx-mstyle, mjx-texatom, mjx-mrow")) {
+    while (row.children.length === 1 && row.firstChild.matches(WRAPPER)) {
       wrappers.push((row = row.firstChild));
+    }
+    for (const bracketed of row.querySelectorAll(":scope > mjx-mrow")) {
+      if (length(bracketed) > 25) bracketed.replaceWith(...bracketed.children);
     }
     const add = (parent, tag) => parent.appendChild(document.createElement(tag));
     let clause, term, depth = 0;
     for (const atom of [...row.children]) {
       const sign = atom.matches("mjx-mo") && atom.getAttribute("space") >= 3;
       if (!clause) [clause, term] = [add(row, "tasep-clause"), null];
-      if (!term || (sign && depth <= 0)) term = add(clause, "tasep-term");
+      if (!term || (sign && depth <= 0 && length(clause) > 3)) term = add(clause, "tasep-term");
       term.append(atom);
       depth += atom.querySelectorAll(OPENING).length - atom.querySelectorAll(CLOSING).length;
-      const space = atom.matches("mjx-mstyle, mjx-mspace") && !atom.querySelector("mjx-c");
+      const space = atom.matches("mjx-mstyle, mjx-mspace") && !length(atom);
       if (space && /width: [1-9]/.test(atom.outerHTML)) clause = null;
     }
     for (const wrapper of wrappers) wrapper.classList.add("breakable");
@@ -29,8 +35,7 @@
     await MathJax.typesetPromise(elements);
     const formulas = elements.flatMap((element) => [...element.querySelectorAll("mjx-container")]);
     // A short one reads better whole, on the next line.
-    const long = formulas.filter((formula) => formula.querySelectorAll("mjx-c").length > 14);
-    long.forEach(allowBreaks);
+    formulas.filter((formula) => length(formula) > 14).forEach(allowBreaks);
   }
 
   // Other scripts wait for this, and get the function that typesets further elements.

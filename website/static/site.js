@@ -24,7 +24,10 @@
       const headings = [...table.querySelectorAll("thead th")];
       const cells = [...table.querySelectorAll("td")];
       const wordy = cells.filter((cell) => /( \S+){4}/.test(cell.textContent));
-      for (const cell of wordy) cell.classList.add("wordy");
+      for (const cell of cells) {
+        if (wordy.includes(cell)) cell.classList.add("wordy");
+        else if (cell.textContent.trim().length < 18) cell.classList.add("short");
+      }
       table.classList.remove("stacked");
       if (!wordy.length || table.scrollWidth <= table.parentElement.clientWidth + 1) continue;
       table.classList.add("stacked");
