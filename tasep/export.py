@@ -23,6 +23,10 @@ def _plain(value: Any) -> Any:
         return value
     if isinstance(value, numbers.Real) and not isinstance(value, numbers.Rational):
         return float(value) if math.isfinite(value) else None
+    if isinstance(value, numbers.Rational):
+        from flint import fmpq  # Python refuses to print an integer of over 4,300 digits
+
+        return str(fmpq(int(value.numerator), int(value.denominator)))
     if isinstance(value, Lattice):
         return _plain(_arguments(value))
     if isinstance(value, Mapping):
