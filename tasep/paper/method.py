@@ -99,7 +99,7 @@ class Method:
 
     def kappa(self, C: Configuration | str, end: Configuration | str) -> Expr:
         """(17), for C and `end` in B, with the rate W of the regular hop restored."""
-        C, end = self.configuration(C), self.configuration(end)
+        C, end = self._in_B(C, "kappa"), self.configuration(end)
         through = (W * self.lambda_(before, end) for before, W in self._regular_into[C].items())
         return _tidy(sympy.Add(self._slow_into[C].get(end, 0), *through))
 
@@ -116,16 +116,13 @@ class Method:
         """f_k of every configuration. The free constants make f_0 sum to 1 and the others to 0."""
         while len(self._f) <= as_integer(k, "k", 0):
             order = len(self._f)
-            self._f.append({C: self._moving(order, C) for C in self.regular if self.regular[C]})
-            self._f[order].update(self._blocked(order))
-        return self._f[k]
+            moving = {C: self._moving(order, C) for C in self.regular if self.regular[C]}
+            self._f.append(moving | self._blocked(order, moving))
+        return dict(self._f[k])
 
     def h(self, k: int, C: Configuration | str) -> Expr:
         """(36) and (40): the right-hand side of the equation for f_k at the blocked C."""
-        f = self._f[k] if k < len(self._f) else self.f(k)
-        ends = self._ends(self.configuration(C))
-        gain = sympy.Add(*(ends[D] * f[D] for D in self.S(k, C) if self.regular[D]))
-        return _tidy(gain - sympy.Add(*(self.A_gamma(D) * f[D] for D in self.V(k, C))))
+        return self._h(k, self._in_B(C, "h"), self.f(k))
 
     def printed_37(self, k: int, C: Configuration | str) -> Expr:
         """f_k(C) by (37) as printed, which takes the loss term at C alone. See docs/errata.md."""
@@ -141,14 +138,25 @@ class Method:
         gains = (w * self._f[k - 1][end] for end, w in self._lambda(C).items())
         return _tidy(sympy.Add(*gains) - sympy.Add(*losses))
 
-    def _blocked(self, k: int) -> Weights:
+    def _in_B(self, C: Configuration | str, name: str) -> Configuration:
+        if self.regular[found := self.configuration(C)]:
+            raise ValueError(f"{self.text(found)} is not blocked: {name} is defined only on B.")
+        return found
+
+    def _h(self, k: int, C: Configuration, f: Weights) -> Expr:
+        """h_k(C), from f_k off B."""
+        ends = self._ends(C)
+        gain = sympy.Add(*(ends[D] * f[D] for D in self.S(k, C) if self.regular[D]))
+        return _tidy(gain - sympy.Add(*(self.A_gamma(D) * f[D] for D in self.V(k, C))))
+
+    def _blocked(self, k: int, moving: Weights) -> Weights:
         """Solve (21), (35) or (39), with the normalisation in place of the last equation."""
         rows = []
         for C in self.B[:-1]:
             ends = self._ends(C)
             left = [self.A_gamma(C) * int(C == D) - ends.get(D, 0) for D in self.B]
-            rows.append([*left, self.h(k, C)])
-        rows.append([1] * len(self.B) + [int(k == 0) - sympy.Add(*self._f[k].values())])
+            rows.append([*left, self._h(k, C, moving)])
+        rows.append([1] * len(self.B) + [int(k == 0) - sympy.Add(*moving.values())])
         solved, _ = DomainMatrix.from_Matrix(sympy.Matrix(rows)).to_field().rref()
         return dict(zip(self.B, solved.to_Matrix()[:, -1], strict=True))
 
