@@ -4,6 +4,7 @@ They stand in the cell tagged `checks`, which `tasep figures` runs before it sta
 """
 
 from pathlib import Path
+from typing import Any
 
 from tasep.model import as_integer, as_rate
 
@@ -34,7 +35,7 @@ def number(name: str, value: object, most: float | None = None) -> float:
 
 def sites(name: str, value: object, L: int, fewest: int = 1) -> list[int]:
     """`value` as a sorted list of different sites. A lone number counts as a list of one."""
-    listed = list(value) if isinstance(value, list | tuple | range) else [value]
+    listed: list[Any] = list(value) if isinstance(value, list | tuple | range) else [value]
     on_lattice = all(type(site) is int and 1 <= site <= L for site in listed)
     wanted = f"a list of different sites from 1 to {L}, at least {fewest} of them"
     require(name, value, on_lattice and fewest <= len(listed) == len(set(listed)), wanted)

@@ -22,7 +22,7 @@ class Field:
         # Whatever is not a number, be it p, 1 - p or sqrt(2), becomes one unknown.
         unknowns = {p.as_coeff_Mul()[1] for p in inexact} - {sympy.S.One}
         self.unknowns = [] if self.floats else sorted(unknowns, key=sympy.default_sort_key)
-        self.zero = 0.0 if self.floats else fmpq(0)
+        self.zero: Number = 0.0 if self.floats else fmpq(0)
         self.kind = "float" if self.floats else "symbolic" if self.unknowns else "exact"
 
     def number(self, rate: Rate) -> Number:
