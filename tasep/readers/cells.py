@@ -1,6 +1,7 @@
 """Typed cells. A workbook's number is a float; one in text waits for its column's decimal mark."""
 
 import re
+from dataclasses import dataclass, field
 from datetime import date
 from functools import lru_cache
 
@@ -8,76 +9,91 @@ from tasep.readers.text import FileError
 
 Cell = float | str | date
 
-_KINDS = re.compile(
-    r"(?P<n>[+-]?(\d+([' ]\d{3})*([.,]\d+)*[.,]?|[.,]\d+)([ed][+-]?\d+|[+-]\d{3})?)"
-    r"|(?P<c>[ACGTU]{3})|(?P<e>)"
-    r"|(?P<x>(?!1/[a-z])[<>≤≥~≈+-]?\.?[\d０-９]\S*|n/?a|nan|[+-]?inf(inity)?|null|none|#\S+|=.+|[-?.]+)",
-    re.IGNORECASE | re.ASCII,
+# Fortran writes 1.5D-3, and 1.5-100 for want of room.
+_NUMBER = re.compile(r"(?ai)[+-]?((\d+[.,]?\d*|[.,]\d+)([ed][+-]?\d+)?|\d*\.\d+[+-]\d{3})")
+_GROUPED = re.compile(r"[1-9]\d?\d?([.,'\s])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?")
+_FAULTY = re.compile(
+    r"(?i)(?!1/[a-z])[<>≤≥~≈+-]?(\.?\d\S*|\d+[., ]\d.*|inf(inity)?)"
+    r"|n/?a|nan|null|none|[-?.]+|#\S+|=.+"
 )
-_GROUPED = re.compile(r"\+?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*")
 
 
-@lru_cache(maxsize=4096)
-def kind(cell: Cell) -> str:
-    """n for a number, c a codon, e empty, x a faulty value such as NA or a date, t other text."""
-    if not isinstance(cell, str):
-        return "n" if isinstance(cell, float) else "x"
-    found = _KINDS.fullmatch(cell)
-    return str(found.lastgroup) if found else "t"
-
-
-def codon(cell: Cell) -> str:
-    """The cell as a codon in DNA letters, or ""."""
-    return str(cell).upper().replace("U", "T") if kind(cell) == "c" else ""
-
-
+@dataclass(slots=True, eq=False)
 class Row:
     """The cells of one line. If it is `loose`, only spaces part them, so they may be mere words."""
 
-    __slots__ = "cells", "comment", "kinds", "line", "loose"
+    line: int
+    cells: list[Cell]
+    loose: bool = False
+    comment: bool = False
+    number_count: int = field(init=False)
 
-    def __init__(self, line: int, cells: list, loose: bool = False, comment: bool = False) -> None:
-        self.line, self.loose, self.comment = line, loose, comment
-        self.kinds = "".join(map(kind, cells)).rstrip("e")
-        self.cells: list[Cell] = cells[: len(self.kinds)]
-
-    def cell(self, i: int) -> Cell:
-        return self.cells[i] if i < len(self.cells) else ""
+    def __post_init__(self) -> None:
+        while self.cells and self.cells[-1] == "":
+            self.cells.pop()
+        self.number_count = 0 if self.comment else sum(map(is_number, self.cells))
 
     def __str__(self) -> str:
         return " ".join(map(str, self.cells)).strip()
 
+    def cell(self, i: int) -> Cell:
+        return self.cells[i] if i < len(self.cells) else ""
+
+    def codon_places(self) -> list[int]:
+        return [] if self.comment else [i for i, cell in enumerate(self.cells) if codon(cell)]
+
+
+def typed(value: object) -> Cell:
+    """A value from a file as a cell. Marks that can only separate thousands are taken out."""
+    if type(value) in (int, float):
+        return float(str(value))  # by way of text, a huge integer is inf and no error
+    if isinstance(value, date):
+        return value
+    text = "" if value is None else str(value).strip().strip("'\" ")
+    grouped = _GROUPED.fullmatch(text)
+    return text.replace(grouped[1], "") if grouped and not is_number(text) else text
+
+
+@lru_cache(maxsize=4096)
+def is_number(cell: Cell) -> bool:
+    return isinstance(cell, float) or bool(_NUMBER.fullmatch(str(cell)))
+
+
+def is_value(cell: Cell) -> bool:
+    """Whether it is a number or stands for one, as NA, <0.1, a date or a formula does."""
+    return not isinstance(cell, str) or is_number(cell) or bool(_FAULTY.fullmatch(cell))
+
+
+@lru_cache(maxsize=4096)
+def codon(cell: Cell) -> str:
+    """The cell as a codon in DNA letters, or ""."""
+    letters = str(cell).upper().replace("U", "T")
+    return letters if re.fullmatch("[ACGT]{3}", letters) else ""
+
+
+def whole(cell: Cell) -> int | None:
+    found = re.fullmatch(r"(-?\d{1,15})([.,]0*)?", str(cell))
+    return int(found[1]) if found else None
+
 
 def read_numbers(cells: list[tuple[int, Cell]]) -> list[float]:
-    """The numbers in (line, cell) pairs, which must agree on their decimal mark."""
-    lines: dict[Cell, int] = {}
+    """The numbers in (line, cell) pairs, which must leave no doubt of their decimal mark."""
+    texts: dict[str, int] = {}
     for line, cell in cells:
-        if lines.setdefault(cell, line) == line and kind(cell) != "n":
+        if not is_number(cell):
             raise FileError(_fault(cell), line)
-    texts = {cell: line for cell, line in lines.items() if isinstance(cell, str)}
-    decimal, group = _marks(texts)
-    values: dict[Cell, float] = {}
-    for text, line in texts.items():
-        plain = re.sub(rf"(?<=\d)[{group}' ](?=\d{{3}}(?!\d))", "", text).replace(decimal, ".")
-        if group in plain.replace(".", decimal, 1) or plain.count(".") > 1:
-            raise FileError(_fault(text), line)
-        # Fortran writes 1.5D-3, and 1.5-100 for want of room.
-        values[text] = float(re.sub(r"[dD]|(?<=\d)(?=[+-])", "e", plain))
-    return [cell if isinstance(cell, float) else values[cell] for _, cell in cells]
-
-
-def _marks(texts: dict[str, int]) -> tuple[str, str]:
-    """The decimal mark, and the one that separates thousands."""
-    marked = [text for text in texts if "." in text or "," in text]
-    certain = {re.findall("[.,]", text)[-1] for text in marked if not _GROUPED.fullmatch(text)}
-    doubtful = [text for text in marked if "," in text and len(certain) != 1]
-    if not certain and any(re.fullmatch(r"[1-9]\d\d", text) for text in texts):
-        doubtful = marked  # 1.924 beside 916
-    if doubtful:
-        problem = f"the mark in {doubtful[0]!r} could be decimal or separate thousands"
+        if isinstance(cell, str):
+            texts.setdefault(cell, line)
+    commas, points = ([text for text in texts if mark in text] for mark in ",.")
+    marked = commas or points
+    like_thousands = all(re.fullmatch(r"\+?[1-9]\d?\d?[.,]\d{3}", text) for text in marked)
+    hundreds = any(re.fullmatch(r"[1-9]\d\d", text) for text in texts)  # 916 beside 1.924
+    if (commas and (points or like_thousands)) or (points and like_thousands and hundreds):
+        problem = f"the mark in {marked[0]!r} could be decimal or separate thousands"
         remedy = "Write decimal points and no separators, and add a 0 to one decimal"
-        raise FileError(f"{problem}. {remedy}.", texts[doubtful[0]])
-    return (",", ".") if certain == {","} else (".", ",")
+        raise FileError(f"{problem}. {remedy}.", texts[marked[0]])
+    plain = {text: re.sub(r"[dD]|(?<=\d)(?=[+-])", "e", text.replace(",", ".")) for text in texts}
+    return [cell if isinstance(cell, float) else float(plain[str(cell)]) for _, cell in cells]
 
 
 def _fault(cell: Cell) -> str:

@@ -2,35 +2,23 @@
 
 import re
 from collections import Counter
+from dataclasses import dataclass
 from itertools import pairwise
+from statistics import mode
 
-from tasep.readers.cells import Cell, Row, kind
-from tasep.readers.meaning import is_aside, meaning
+from tasep.readers.cells import Cell, Row, codon, is_number, is_value, whole
+from tasep.readers.meaning import SITE, UNIT, is_aside, meaning
 from tasep.readers.text import FileError
 
-_INDEX = re.compile(
-    r"(?i)(site|pos(ition)?|index|i|no|codon)([ _.]?(no|number|index|pos\w*))?\b\.?"
-)
-_UNIT = re.compile(r"|-+|[(\[].*[)\]]|(1|aa|codons?)?(/|per )\w+|m?s(ec)?(\W*-1\W?|⁻¹)?|Hz")
 
-
+@dataclass
 class Table:
-    """The rows of a `body`, the `headings` of its columns on `line`, and the `titles` above."""
+    """The rows of a `body`, the `headings` of its columns on `line`, and all the rows `above`."""
 
-    def __init__(self, above: list[Row], body: list[Row]) -> None:
-        self.body = body
-        width = Counter(len(row.cells) for row in body).most_common(1)[0][0]
-        rows = [Row(0, []), *([row for row in above if not row.comment] or above)]
-        units = rows.pop() if len(rows) > 2 and _is_units(rows[-1]) else rows[0]
-        self.headings = list(map(str, _headings(rows[-1], width))) or [""] * width
-        for i, cell in enumerate(units.cells[: len(self.headings)]):
-            if unit := str(cell).strip("-()[]"):
-                self.headings[i] += f" ({unit})"
-        self.line = rows[-1].line if any(self.headings) else body[0].line
-        self.titles = [row for row in above if row.line != self.line or not any(self.headings)]
-        self.kinds = [
-            Counter(row.kinds[i : i + 1] for row in body) for i in range(len(self.headings))
-        ]
+    above: list[Row]
+    line: int
+    headings: list[str]
+    body: list[Row]
 
     def cells(self, i: int) -> list[tuple[int, Cell]]:
         return [(row.line, row.cell(i)) for row in self.body]
@@ -38,42 +26,29 @@ class Table:
     def label(self, i: int) -> str:
         return f"column {i + 1}" + (f", {self.headings[i]!r}" if self.headings[i] else "")
 
-    def meaning(self, i: int) -> tuple[int, str, str]:
-        """The line, text and meaning of a column's heading, or else of a title that has one."""
-        clues = [(self.line, self.headings[i], meaning(self.headings[i]))]
-        clues += [(row.line, str(row), meaning(str(row), title=True)) for row in self.titles[::-1]]
-        return next((clue for clue in clues if clue[2]), clues[0])
+    def holds_values(self, i: int) -> bool:
+        """Whether most of a column's cells are values, or it is empty under a heading."""
+        filled = [cell for _, cell in self.cells(i) if cell != ""]
+        return 2 * sum(map(is_value, filled)) >= len(filled) and bool(filled or self.headings[i])
 
-    def empty_lines(self, rows: list[Row]) -> list[int]:
-        """Those from the header to the last of `rows`, unless the whole table is double-spaced."""
-        if len(self.body) > 2 and all(b.line > a.line + 1 for a, b in pairwise(self.body)):
-            return []
-        is_title = " " in self.headings[0].split(" (")[0]
-        first = self.body[0].line if is_title else self.line
-        filled = {row.line for row in rows if row.cells or row.comment}
-        return [n for n in range(first, rows[-1].line + 1) if n not in filled]
+    def codon_columns(self) -> list[int]:
+        found = Counter(i for row in self.body for i in row.codon_places())
+        return sorted(i for i, count in found.items() if 2 * count > len(self.body))
 
-    def of_values(self) -> list[int]:
-        """The columns that hold values, or are empty under a heading."""
-        margins = [n["n"] + n["x"] - n["t"] - n["c"] for n in self.kinds]
-        return [i for i, margin in enumerate(margins) if margin >= (0 if self.headings[i] else 1)]
-
-    def of_sites(self, rows: list[Row]) -> int | None:
-        """The column that numbers the sites in these rows, if there is one."""
-        columns = [i for i in self.of_values() if self.kinds[i]["n"]]
-        for i in columns:
-            if _INDEX.fullmatch(self.headings[i]):
+    def site_column(self, rows: list[Row]) -> int | None:
+        """The column of numbers that is headed as sites, or counts up beside other columns."""
+        for i, heading in enumerate(self.headings):
+            if SITE.fullmatch(heading) and any(is_number(row.cell(i)) for row in rows):
                 return i
-        for i in columns:
-            beside_values = not all(map(is_aside, self.headings[i + 1 :]))
-            likely = beside_values or _INDEX.match(self.headings[i])
-            if likely and counts_up([row.cell(i) for row in rows]):
+        for i, heading in enumerate(self.headings):
+            beside_others = not all(map(is_aside, self.headings[i + 1 :]))
+            if (beside_others or SITE.match(heading)) and counts_up([x.cell(i) for x in rows]):
                 return i
         return None
 
-    def choose(self, column: str | int | None, wanted: set[str], sites: int | None) -> int:
+    def choose(self, column: str | int | None, wanted: set[str], key: int | None) -> int:
         """The column that is named, or has a `wanted` meaning, or is the only one of values."""
-        columns = {i: self.headings[i] for i in self.of_values() if i != sites}
+        columns = {i: x for i, x in enumerate(self.headings) if i != key and self.holds_values(i)}
         if column is None:
             main = [i for i in columns if not is_aside(columns[i])] or list(columns)
             known = [i for i in main if meaning(columns[i])]
@@ -92,93 +67,126 @@ class Table:
             raise FileError("there are no rates or other values. Fill them in.", self.body[0].line)
         return found[0]
 
+    def check_width(self) -> None:
+        """Stop at a number that is in no column, or may have slid into the wrong one."""
+        usual, width = mode(row.number_count for row in self.body), len(self.headings)
+        for row in self.body:
+            if row.number_count > usual and any(map(is_number, row.cells[width:])):
+                raise FileError("this row has more numbers than the others. Correct it.", row.line)
+            if row.loose and len(row.cells) < width and 0 < row.number_count < usual:
+                raise FileError("a value is missing. Fill it in, or write NA for a gap.", row.line)
 
-def read_table(rows: list[Row]) -> Table:
-    """The table whose body starts at the first row that is like most rows of values."""
+    def empty_lines(self, rows: list[Row]) -> list[int]:
+        """Those from the header to the last of `rows`, unless the whole table is double-spaced."""
+        if len(self.body) > 2 and all(b.line > a.line + 1 for a, b in pairwise(self.body)):
+            return []
+        filled = {row.line for row in rows if row.cells or row.comment}
+        top = self.line if meaning(self.headings[0]) else self.body[0].line
+        return [n for n in range(top, rows[-1].line + 1) if n not in filled]
+
+
+def read_table(rows: list[Row], by_codon: bool = False) -> Table:
+    """The body starts at the first row of data, and the header is the last line of words above."""
     filled = {row.line for row in rows if row.cells}  # a turned table has all its rows on one
-    rows = [row for row in rows if row.line in filled]
-    data = [row for row in rows if not row.comment and re.search("n|x$", row.kinds)]
-    if not data:
+    kept = [row for row in rows if row.line in filled]
+    data = [row for row in kept if row.codon_places()] if by_codon else _data_rows(kept)
+    first, width = data[0], mode(len(row.cells) for row in reversed(data))
+    above = kept[: kept.index(first)]
+    body = [row for row in kept[len(above) :] if not row.comment]
+
+    pairs = pairwise(rows[: rows.index(first) + 1])
+    lines = [row for row, below in pairs if row.cells and not _is_title(row, below, first)]
+    lines = [row for row in lines if not row.comment] or lines[-1:]
+    units = lines.pop().cells if len(lines) > 1 and _is_units(lines[-1]) else []
+    fitting = [row for row in lines if _headings(row, width)]
+    if fitting and any(first.cells[: _start(first)]):
+        # Where rows begin with names, one that lacks its value is a line of words too.
+        end = lines.index((list(filter(_is_header, fitting)) or fitting)[-1]) + 1
+        lines, body = lines[:end], lines[end:] + body
+    if not fitting or lines[-1] not in fitting:
+        return Table(above, first.line, [""] * width, body)
+    headings = _headings(lines[-1], width)
+    for i, cell in enumerate(units[: len(headings)]):
+        if unit := str(cell).strip("-()[]"):
+            headings[i] += f" ({unit})"
+    return Table(above, lines[-1].line, headings, body)
+
+
+def _data_rows(rows: list[Row]) -> list[Row]:
+    """Those whose first value or codon is no further right than in most rows, or comes first."""
+    starts = {row: i for row in rows if (i := _start(row)) is not None}
+    if not starts:
         raise FileError("it holds no numbers. Give one for each site.")
-    common = Counter(row.kinds for row in reversed(data)).most_common(1)[0][0]
-    usual = next(row for row in reversed(data) if row.kinds == common)
-    pairs = enumerate(pairwise([Row(0, []), *rows]))
-    start = next((n for n, (above, row) in pairs if _is_data(row, above, usual)), -1)
-    table = Table(rows[:start], [row for row in rows[start:] if not row.comment])
-    for row in table.body:
-        if "n" in row.kinds[len(table.headings) :] and row.kinds.count("n") > common.count("n"):
-            raise FileError("this row has more numbers than the others. Correct it.", row.line)
-    return table
+    usual = mode(reversed(starts.values()))
+    top, last = next(iter(starts)), next(reversed(starts))
+    if top.loose and re.fullmatch(r"\d+ \D+", str(top)) and not is_value(last.cell(0)):
+        del starts[top]  # 2016 data is a title, where rows begin with a name or a codon
+    return [row for row, i in starts.items() if i <= usual or not any(row.cells[:i])]
 
 
-def _is_data(row: Row, above: Row, usual: Row) -> bool:
-    """Whether a row near the top is data, perhaps faulty, rather than a title or a header."""
+def _start(row: Row) -> int | None:
+    """The place of the row's first value or codon. A line of words has none."""
     if row.comment or _is_units(row) or row.cells in (["", "0"], ["", 0.0]):  # pandas' header
-        return False
-    kinds, wanted = row.kinds.replace("x", "n"), usual.kinds.replace("x", "n")
-    if _is_header(above, len(wanted)) and row.line <= above.line + 1:
-        has_value = re.search(r"\b\d", str(row)) and not meaning(str(row))
-        if has_value or wanted.startswith(kinds):
-            return True
-    if wanted[0] in "nc" and kinds[:1] == wanted[0]:
-        return kinds.startswith(wanted) or len(kinds) <= len(wanted)
-    if "n" not in kinds or (kinds[0] == "t" and row.loose and not usual.loose):
-        return False
-    alike = wanted.replace("t", ".").replace("n", "[ne]").replace("c", "[cne]")
-    remark = "" if row.loose else "t*"
-    return bool(re.fullmatch(f"{alike}{remark}|[ne]+", kinds.ljust(len(wanted), "e")))
+        return None
+    return next((i for i, cell in enumerate(row.cells) if is_value(cell) or codon(cell)), None)
 
 
-def _is_header(row: Row, width: int) -> bool:
-    """Whether a row is surely the header: words that fit the columns, and no mere title."""
-    if row.comment or len(row.cells) < width or not set(row.kinds) <= set("te"):
-        return False
-    if len(row.cells) == 1:
-        return bool(meaning(str(row)))
-    return any(_INDEX.fullmatch(str(cell)) for cell in row.cells) or not row.loose
+def _is_title(row: Row, below: Row, first: Row) -> bool:
+    """Whether it is a phrase that stands apart from the table, or is not split as its rows are."""
+    is_phrase = row.loose and len(_words(row)) > 1
+    unlike_rows = not (first.loose or row.comment or _is_header(row))
+    return is_phrase and (below.line > row.line + 1 or unlike_rows)
 
 
 def _is_units(row: Row) -> bool:
-    return row.cells not in ([], ["-"]) and all(_UNIT.fullmatch(str(cell)) for cell in row.cells)
+    return row.cells not in ([], ["-"]) and all(UNIT.fullmatch(str(cell)) for cell in row.cells)
 
 
-def _headings(header: Row, width: int) -> list[Cell]:
-    """The cells of a header, or none if it does not fit the body and so is a title."""
-    cells = header.cells
-    if header.loose and width == 1 and not header.comment:
-        return [str(header)]
-    if header.loose and (header.comment or len(cells) != width):  # keep a unit with its word
-        cells = re.split(r"[,;\s]+(?![(\[\s])", str(header))
-    if len(cells) == width - 1 > 1 and not header.comment:
-        return ["", *cells]  # R leaves out the first
-    return cells if len(cells) == width or (len(cells) > width and not header.loose) else []
+def _is_header(row: Row) -> bool:
+    """Whether it has a known heading that is no mere word of a title."""
+    cells = list(map(str, row.cells))
+    return any(map(SITE.fullmatch, cells)) or (not row.loose and any(map(meaning, cells)))
 
 
-def whole(cell: Cell) -> int | None:
-    found = re.fullmatch(r"(-?\d{1,15})([.,]0*)?", str(cell))
-    return int(found[1]) if found else None
+def _headings(row: Row, width: int) -> list[str]:
+    """A heading for each column, or none if the line does not fit the body and so is a title."""
+    if not row.loose:
+        return list(map(str, row.cells)) if len(row.cells) >= width else []
+    if width == 1 and not row.comment:
+        return [str(row)]
+    return _words(row) if len(_words(row)) == width else []
+
+
+def _words(row: Row) -> list[str]:
+    return re.split(r"[,;\s]+(?![(\[\s])", str(row))  # a unit stays with its word
 
 
 def counts_up(cells: list[Cell]) -> bool:
-    """Whether the cells look like site numbers, perhaps with gaps."""
+    """Whether the numbers among the cells are whole and rise, mostly by one."""
     numbers = [n for n in map(whole, cells) if n is not None]
-    steps = [b - a for a, b in pairwise(numbers)] or [max([1, *numbers])]
-    all_whole = len(numbers) == [*map(kind, cells)].count("n")
-    return all_whole and min(steps) > 0 and 2 * steps.count(1) >= len(steps)
+    if not numbers or len(numbers) < sum(map(is_number, cells)):
+        return False
+    steps = [b - a for a, b in pairwise(numbers)]
+    return min(steps) > 0 and 2 * steps.count(1) >= len(steps) if steps else numbers[0] <= 1
 
 
 def upright(rows: list[Row]) -> list[Row]:
-    """A table whose values run along one row, turned so that they run down a column."""
-    data = [row for row in rows if not row.comment and "n" in row.kinds]
-    across = [row for row in data if row.kinds.count("n") > 1 or row.kinds[0] != "t"]
+    """A table whose values run along one row, perhaps below sites or codons, turned upright."""
+    data = [row for row in rows if row.number_count]
+    across = [row for row in data if row.number_count > 1 or is_number(row.cell(0))]
     numbered = len(across) == 2 and len(across[0].cells) > 2 and counts_up(across[0].cells[1:])
-    if not (len(across) == 1 or numbered) or data[-1].kinds.count("n") < 2:
+    if not (len(across) == 1 or numbered) or data[-1].number_count < 2:
         return rows
-    at, width = rows.index(across[0]), max(len(row.cells) for row in across)
+    at, last = rows.index(across[0]), across[-1]
     above = rows[at - 1] if at else Row(0, [])
-    if above.kinds.count("c") >= max(2, width - 1):
-        at, across, width = at - 1, [above, *across], max(width, len(above.cells))
-    elif len(above.cells) == width and _INDEX.fullmatch(str(above.cell(0))):
-        return rows  # a table of one site
-    titles = [Row(row.line, [str(row)], comment=True) for row in rows[:at]]
-    return titles + [Row(data[-1].line, [row.cell(i) for row in across]) for i in range(width)]
+    fits = bool(_headings(above, len(last.cells)))
+    if len(above.cells) > 1 and all(map(codon, above.cells[1:])):
+        at, across = at - 1, [above, *across]
+    elif fits and _is_header(above):
+        return rows
+    elif last.number_count == 2 and (counts_up(last.cells[:1]) or fits):
+        problem = f"{str(last)!r} could be one site or two"
+        raise FileError(f"{problem}. Write one site a line, under the header site,rate.", last.line)
+    titles = [Row(row.line, [str(row)], loose=True, comment=True) for row in rows[:at]]
+    width = max(len(row.cells) for row in across)
+    return titles + [Row(last.line, [row.cell(i) for row in across]) for i in range(width)]

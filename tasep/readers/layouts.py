@@ -11,9 +11,9 @@ from pathlib import Path
 
 from Bio.Data.IUPACData import protein_letters_1to3
 
-from tasep.readers.cells import Cell, Row, codon, read_numbers
-from tasep.readers.columns import Table, read_table, upright, whole
-from tasep.readers.meaning import meaning
+from tasep.readers.cells import Cell, Row, codon, is_number, is_value, read_numbers, whole
+from tasep.readers.columns import Table, read_table, upright
+from tasep.readers.meaning import TOTAL, meaning
 from tasep.readers.rows import MOST_ROWS
 from tasep.readers.text import FileError
 
@@ -80,7 +80,7 @@ def from_lines(rows: list[Row]) -> Iterator[Profile]:
 
 def _bases(row: Row) -> str:
     """The letters of a line of sequence, or "" if it is something else."""
-    letters = "" if "n" in row.kinds else re.sub(r"[\s,]", "", str(row)).upper()
+    letters = "" if row.number_count else re.sub(r"[\s,]", "", str(row)).upper()
     mostly_bases = sum(map(letters.count, "ACGTUN")) > 0.9 * len(letters)
     return letters if mostly_bases and len(letters) > 5 else ""
 
@@ -88,7 +88,13 @@ def _bases(row: Row) -> str:
 def _is_name(row: Row, below: Row) -> bool:
     if str(row.cell(0)).startswith(">"):
         return True
-    return len(row.cells) == 1 and not _bases(row) and (row.kinds == "t" or bool(_bases(below)))
+    if len(row.cells) != 1 or _bases(row):
+        return False
+    return _is_word(row.cell(0)) or bool(_bases(below))
+
+
+def _is_word(cell: Cell) -> bool:
+    return cell != "" and not is_value(cell) and not codon(cell)
 
 
 def from_table(
@@ -96,15 +102,16 @@ def from_table(
 ) -> Iterator[Profile]:
     """The genes of a table, which may have columns of genes, positions and codons."""
     table = read_table(rows if column else upright(rows))
+    table.check_width()
     by_gene = _by_gene(path, table, rows)
     sites = _site_column(table, max(by_gene.values(), key=len))
     i = value_column(table, column, {"counts", "density", "occupancy"}, sites)
-    key = next((k for k, kinds in enumerate(table.kinds) if 2 * kinds["c"] > len(table.body)), None)
+    key = next(iter(table.codon_columns()), None)
     first = 1 if sites is None else _first_position(table, sites, absent_is_zero)
     has_start, absent = False if first == 2 else None, 0
     for name, given in by_gene.items():
         profile = Profile(name, given[0].line, table.label(i), has_start=has_start)
-        blank = Row(profile.line, [""] * i + [0.0 if absent_is_zero else ""])
+        blank = Row(profile.line, [*[""] * i, 0.0 if absent_is_zero else ""])
         try:
             filled = given if sites is None else _by_position(given, sites, first, blank)
         except FileError as error:
@@ -121,12 +128,12 @@ def from_table(
 
 
 def _by_gene(path: str | Path, table: Table, rows: list[Row]) -> dict[str, list[Row]]:
-    genes = gene_column(table, "|name|id")
+    genes = gene_column(table, "name|id")
     if genes is not None:
         by_gene = defaultdict(list)
         for row in table.body:
             by_gene[name_in(row.cell(genes))].append(row)
-        totals = [name for name in by_gene if name.lower() in ("total", "sum", "mean")]
+        totals = [name for name in by_gene if TOTAL.fullmatch(name)]
         return {name: x for name, x in by_gene.items() if name not in totals} or by_gene
     body = table.body
     if len(table.headings) == 1 and (empty := table.empty_lines(rows)):
@@ -160,9 +167,9 @@ def _by_position(rows: list[Row], sites: int, first: int, blank: Row) -> list[Ro
 
 def _site_column(table: Table, rows: list[Row]) -> int | None:
     """The column of positions in one gene's rows. It may leave out most of them."""
-    if (sites := table.of_sites(rows)) is not None:
+    if (sites := table.site_column(rows)) is not None:
         return sites
-    for i in table.of_values()[:-1]:
+    for i in list(filter(table.holds_values, range(len(table.headings))))[:-1]:
         numbers = [n for row in rows if (n := whole(row.cell(i))) is not None]
         if len(numbers) == len(rows) > 2 and numbers == sorted(set(numbers)):
             return None if meaning(table.headings[i]) else i
@@ -170,18 +177,15 @@ def _site_column(table: Table, rows: list[Row]) -> int | None:
 
 
 def gene_column(table: Table, other_headings: str) -> int | None:
-    """The column headed as genes, or else the first of names under one of `other_headings`."""
+    """The column headed as genes, or one of names that is first or has `other_headings`."""
     for i, heading in enumerate(table.headings):
         if _GENE.fullmatch(heading):
             return i
     for i, heading in enumerate(table.headings):
-        names = [str(row.cell(i)) for row in table.body if row.kinds[i : i + 1] == "t"]
+        names = [str(row.cell(i)) for row in table.body if _is_word(row.cell(i))]
         amino_acids = all(name.title() in _AMINO_ACIDS for name in names)
-        if (
-            2 * len(names) > len(table.body)
-            and not amino_acids
-            and re.fullmatch(other_headings, heading, re.I)
-        ):
+        fits = re.fullmatch(other_headings, heading, re.I) if heading else i == 0
+        if fits and 2 * len(names) > len(table.body) and not amino_acids:
             return i
     return None
 
@@ -190,6 +194,8 @@ def value_column(table: Table, column: str | int | None, wanted: set[str], key: 
     """The column to read. Stop if its heading means something else, unless the user named it."""
     i = table.choose(column, wanted, key)
     meant = meaning(table.headings[i])
+    if column is None and is_number(table.headings[i]) and any(table.headings[:i]):
+        raise FileError("this could be a title or a row. Correct it, or put # first.", table.line)
     if column is None and meant and meant not in wanted:
         problem = f"{table.headings[i]!r} speaks of {meant}, not of {' or '.join(sorted(wanted))}"
         remedy = "To read it all the same, name it with column= (--column)"

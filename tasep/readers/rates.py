@@ -3,14 +3,14 @@
 import math
 import re
 import warnings
-from collections import Counter
+from itertools import pairwise
 from pathlib import Path
 
 from Bio.Data.CodonTable import unambiguous_dna_by_id
 
-from tasep.readers.cells import Cell, Row, codon, read_numbers
-from tasep.readers.columns import Table, read_table, upright, whole
-from tasep.readers.meaning import meaning
+from tasep.readers.cells import Cell, Row, codon, read_numbers, whole
+from tasep.readers.columns import Table, counts_up, read_table, upright
+from tasep.readers.meaning import TOTAL, meaning
 from tasep.readers.rows import read_rows
 from tasep.readers.text import FileError, reading
 
@@ -23,6 +23,7 @@ _REMEDIES = {
     "counts": "This is a profile, for tasep infer",
     "usage": "Codon usage is not a rate",
 }
+_POSITIVE = re.compile(r"[0.,]*[1-9][\d.,eE+-]*")
 _KAZUSA_COUNT = r"(?<=\d) ?\( ?\d+\)"  # their usage tables put it after each frequency
 _BY_CODON = {"density": "occupancy", "counts": "usage"}  # what they mean in a codon table
 
@@ -67,16 +68,16 @@ def site_rates(
     with reading(path):
         rows = read_rows(path) if column else upright(read_rows(path))
         table = read_table(rows)
-        for i in (i for i, kinds in enumerate(table.kinds) if kinds["c"] >= 61):
-            if len({row.cell(i) for row in table.body}) == len(table.body):
-                problem = "it lists each codon once, so it is a codon table and not a gene's rates"
-                raise FileError(f"{problem}. Use read_codon_rates, or tasep genes.")
-        sites = table.of_sites(table.body)
-        if sites is not None:
+        if len(table.body) <= 64 and SENSE.issubset(codon(x) for row in rows for x in row.cells):
+            problem = "it lists each codon once, so it is a codon table and not a gene's rates"
+            raise FileError(f"{problem}. Use read_codon_rates, or tasep genes.")
+        sites = table.site_column(table.body)
+        if sites is None:
+            _check_unnumbered(path, table, rows)
+        else:
             _check_order(table.cells(sites))
-        elif len(table.headings) == 1:
-            _check_lone_column(path, table, rows)
         i = table.choose(column, {"time", "occupancy"} if times else {"rate"}, sites)
+        table.check_width()
         _check_meaning(path, table, i, column, times, {})
         return _rates(table.cells(i), times), table.label(i)
 
@@ -89,15 +90,12 @@ def codon_rates(
         rows = _unfold(read_rows(path))
         table, key = _codon_table(rows if column else upright(rows))
         wanted = {"time", "occupancy", "density"} if times else {"rate"}
-        i = table.choose(column, wanted, table.of_sites(table.body))
+        i = table.choose(column, wanted, table.site_column(table.body))
         _check_meaning(path, table, i, column, times, _BY_CODON)
         # A stop codon often has 0 or NA, which says that it has no rate.
-        table.body = [
-            row
-            for row in table.body
-            if codon(row.cell(key)) in SENSE
-            or re.match(r"[0.,]*[1-9][\d.,eE+-]*$", str(row.cell(i)))
-        ]
+        with_rate = {row for row in table.body if _POSITIVE.fullmatch(str(row.cell(i)))}
+        table.body = [x for x in table.body if x in with_rate or codon(x.cell(key)) in SENSE]
+        table.check_width()
         given: dict[str, float] = {}
         for row, rate in zip(table.body, _rates(table.cells(i), times), strict=True):
             if given.setdefault(name := codon(row.cell(key)), rate) != rate:
@@ -111,7 +109,7 @@ def _check_meaning(
     path: str | Path, table: Table, i: int, column: object, times: bool, alias: dict[str, str]
 ) -> None:
     """Stop where column `i` holds something else, unless the user named it."""
-    line, text, meant = table.meaning(i)
+    line, text, meant = _clue(table, i)
     meant, heading = alias.get(meant, meant), table.headings[i]
     slowness = meant in ("time", "occupancy")
     if times and meaning(heading) == "rate":
@@ -124,11 +122,19 @@ def _check_meaning(
         error = NotRates(f"{problem}. {anyway}.", line)
         error.column = heading or str(i + 1)
         raise error
-    unknown = not named and re.search(r"[^\W\d]", heading)
-    suspect = slowness if meant else unknown or meaning(Path(path).stem, title=True) == "time"
-    if suspect and not times:
+    unknown = heading and not meaning(heading) and not named
+    named_as_times = not meant and meaning(Path(path).stem, title=True) == "time"
+    if not times and (slowness or unknown or named_as_times):
         advice = "If it holds times, pass times=True (--times)."
         warnings.warn(f"{path}: {table.label(i)} is taken as a rate. {advice}", stacklevel=4)
+
+
+def _clue(table: Table, i: int) -> tuple[int, str, str]:
+    """The line, text and meaning of a column's heading, or else of the last title that has one."""
+    clues = [(table.line, table.headings[i], meaning(table.headings[i]))]
+    titles = [row for row in reversed(table.above) if row.line != table.line]
+    clues += [(row.line, str(row), meaning(str(row), title=True)) for row in titles]
+    return next((clue for clue in clues if clue[2]), clues[0])
 
 
 def _rates(cells: list[tuple[int, Cell]], times: bool) -> list[float]:
@@ -147,63 +153,63 @@ def _check_order(sites: list[tuple[int, Cell]]) -> None:
             raise FileError(f"{problem}. Correct it, or start a comment with #.", line)
 
 
-def _check_lone_column(path: str | Path, table: Table, rows: list[Row]) -> None:
+def _check_unnumbered(path: str | Path, table: Table, rows: list[Row]) -> None:
     """With no site numbers, nothing else would show that a site was lost."""
-    at = rows.index(table.body[0])
-    for row in rows[max(0, at - 1) : at + 1]:
-        if re.fullmatch(r"\S+ \d+[.,]\d+|\d+ .+", str(row)) and not row.comment:
-            problem = "this could be a title, or a rate with a remark. Put # before either."
-            raise FileError(problem, row.line)
-    if gaps := table.empty_lines(rows):
+    lone = len(table.headings) == 1
+    like_a_title = r"\d+ \D.*" if lone else r"(?i)(table|figure) \d+"
+    doubtful = [row for row in table.above[-1:] if re.fullmatch(r"\S+ \d+[.,]\d+", str(row))]
+    doubtful += [row for row in table.body[:1] if re.fullmatch(like_a_title, str(row))]
+    if lines := [row.line for row in doubtful if not row.comment]:
+        problem = "this could be a title, or a rate with a remark. Put # before either."
+        raise FileError(problem, lines[0])
+    if TOTAL.match(str(last := table.body[-1])):
+        raise FileError("this row sums up the others. Put # before it.", last.line)
+    if lone and len(table.body) > 2 and counts_up([row.cell(0) for row in table.body]):
+        warnings.warn(f"{path}: the rates count up, as site numbers would.", stacklevel=4)
+    if lone and (gaps := table.empty_lines(rows)):
         advice = "If a site's rate belongs there, add it."
         warnings.warn(f"{path}, line {gaps[0]}: an empty row is skipped. {advice}", stacklevel=4)
 
 
 def _unfold(rows: list[Row]) -> list[Row]:
-    """A grid with several codons and their values in each row, as one codon a row."""
-    grid = [row for row in rows if re.search("c.*[nx].*c", row.kinds) and not row.comment]
+    """A grid with several codons and their values in each row, cut before each codon."""
+    grid = [row for row in rows if len(row.codon_places()) > 1 and re.search(r"\d", str(row))]
     if not 0 < len(grid) <= 32:
         return rows
-    first, second = [i for i, kind in enumerate(grid[0].kinds) if kind == "c"][:2]
-    at = rows.index(grid[0])
-    unfolded = []
-    for row in rows[:at]:
-        repeats = row.cell(second) != "" and row.cell(second) == row.cell(first)
-        unfolded.append(Row(row.line, row.cells[first:second], row.loose) if repeats else row)
     if re.search(_KAZUSA_COUNT, str(grid[0])):
-        rows = [Row(row.line, re.sub(_KAZUSA_COUNT, " ", str(row)).split()) for row in rows]
-        more = ["amino acid", "fraction"] if rows[at].kinds.startswith("ct") else []
-        unfolded.append(Row(grid[0].line, ["codon", *more, "frequency"]))
-    for row in (row for row in rows[at:] if not row.comment):
-        blocks = re.finditer("c[^c]*", row.kinds)
-        unfolded += [Row(row.line, row.cells[block.start() : block.end()]) for block in blocks]
+        rows = [Row(row.line, [*re.sub(_KAZUSA_COUNT, " ", str(row)).split()]) for row in grid]
+        more = ["amino acid", "fraction"] if len(rows[0].cells) > 8 else []
+        rows.insert(0, Row(grid[0].line, ["codon", *more, "frequency"]))
+    first, second = grid[0].codon_places()[:2]
+    unfolded = []
+    for row in rows:
+        if places := row.codon_places():
+            unfolded += [Row(row.line, row.cells[a:b]) for a, b in pairwise([*places, None])]
+        elif row.cell(first) == row.cell(second) != "":  # the header repeats too
+            unfolded.append(Row(row.line, row.cells[first:second], row.loose))
+        else:
+            unfolded.append(row)
     return unfolded
 
 
 def _codon_table(rows: list[Row]) -> tuple[Table, int]:
     """The rows that name a codon, and the column that they name it in."""
-    data = [row for row in rows if not row.comment]
-    found = Counter(i for row in data for i, kind in enumerate(row.kinds) if kind == "c")
-    if not found:
+    if not any(row.codon_places() for row in rows):
         raise FileError("it has no column of codons. Give a codon and its rate a row.")
-    keys = [i for i, count in found.items() if count > max(found.values()) / 2]
-    body = [row for row in data if any(codon(row.cell(i)) for i in keys)]
-    above = [row for row in rows[: rows.index(body[0])] if row.cells]
-    table = Table(above, body)
-    anticodon = re.compile("anti.?codon", re.IGNORECASE)
-    keys = [i for i, x in enumerate(table.headings) if i in keys and not anticodon.search(x)]
-    if not keys:
-        problem = "the table is by anticodon, and one tRNA may read several codons"
-        raise FileError(f"{problem}. Give a rate for each codon.", table.line)
-    if len(keys) > 1:
-        keys = [i for i in keys if table.headings[i].lower() in ("codon", "codons")]
+    table = read_table(rows, by_codon=True)
+    table.body = [row for row in table.body if row.codon_places()]
+    keys = table.codon_columns()
+    keys = [i for i in keys if table.headings[i].lower() in ("codon", "codons")] or keys
     if len(keys) != 1:
         problem = "several columns hold codons. Keep one, or give it the header 'codon'."
-        raise FileError(problem, body[0].line)
-    table.body = [row for row in body if codon(row.cell(keys[0]))]
-    missing = SENSE - {codon(row.cell(keys[0])) for row in body}
+        raise FileError(problem, table.line)
+    if re.search("(?i)anti.?codon", table.headings[keys[0]]):
+        problem = "the table is by anticodon, and one tRNA may read several codons"
+        raise FileError(f"{problem}. Give a rate for each codon.", table.line)
+    table.body = [row for row in table.body if codon(row.cell(keys[0]))]
+    missing = SENSE - {codon(row.cell(keys[0])) for row in table.body}
     if missing and missing != {"AGA", "AGG"}:  # the stops of vertebrate mitochondria
-        odd = [row.line for row in data if "n" in row.kinds and row not in table.body]
+        odd = [row.line for row in rows if row.number_count and row not in table.body]
         hint = f" (line {odd[0]} names no codon)" if odd else ""
         raise FileError(f"the codon {', '.join(sorted(missing))} is missing{hint}. Add a rate.")
     return table, keys[0]

@@ -10,7 +10,7 @@ from itertools import islice, pairwise
 from pathlib import Path
 from typing import Any
 
-from tasep.readers.cells import Cell, Row
+from tasep.readers.cells import Row, typed
 from tasep.readers.text import FileError, decode, read_bytes
 
 MOST_BYTES = 50_000_000
@@ -18,6 +18,13 @@ MOST_ROWS = 1_000_000  # the simulator's longest lattice
 _WIDEST = 6  # numbers in each row of the longest table
 
 _COMMENT = re.compile(r"\s*\"?(#(?!N/A|DIV/0|VALUE|REF!|NUM!|NAME|#+$)|%|//|!|```)")
+_DELIMITERS = {
+    "\t": re.compile(r"\S *\t"),
+    ";": re.compile(";"),
+    "|": re.compile(r"\|"),
+    ",": re.compile(r"(?<!\d),|,(?!\d)|,\d*[,.]|\.\d*,"),  # a comma that cannot be decimal
+}
+_SPACES_FOR_A_TAB = re.compile(r"(?<=\d) +(?=\d)(?!\d{3}(?!\d))|(?<=\b[ACGTU]{3}) +(?=\d)")
 _DIGITS = b"".join(b"1" if byte in b"0123456789." else b" " for byte in range(256))
 _NUMBER = r"((?<!,)\d+,\d+(?![,.\d])|\d[\d.]*)([eEdD][+-]?\d+)?"  # roughly, to count them
 
@@ -43,47 +50,51 @@ def _check_count(pattern: str, text: str, most: int) -> None:
 
 
 def _delimited(lines: list[str]) -> list[Row]:
-    rows, content = [], {}
+    comments, content = [], {}
     for n, line in enumerate(lines, 1):
         if mark := _COMMENT.match(line):
-            rows.append(Row(n, [line[mark.end() :].strip('# "')], loose=True, comment=True))
+            comments.append(Row(n, [line[mark.end() :].strip('# "')], loose=True, comment=True))
         elif line.strip() and not re.match('"?sep=', line):
             content[n] = re.split(r"\s(#\s|#[a-z]|// )", line)[0]
     delimiter = _delimiter(content)
-    for n, line in content.items():
-        here = delimiter if delimiter in line else " "
-        if here == " ":
-            line = " ".join(line.split())
-        elif here == "\t":  # a typed file may part some numbers by spaces instead
-            line = re.sub(r"(?<=\d) +(?=\d)(?!\d{3}(?!\d))|(?<=\b[ACGTU]{3}) +(?=\d)", "\t", line)
-        try:
-            cells = next(csv.reader([line], delimiter=here, skipinitialspace=True))
-        except csv.Error:
-            raise FileError("this is not a row of a table. Check the file.", n) from None
-        rows.append(Row(n, [cell.strip(" \t'\"") for cell in cells], loose=here == " "))
-    return sorted(rows, key=lambda row: row.line)
+    rows = [_split(n, line, delimiter) for n, line in content.items()]
+    return sorted(comments + rows, key=lambda row: row.line)
 
 
 def _delimiter(lines: dict[int, str]) -> str:
-    bare = {n: re.sub('"[^"]*"', "q", line).strip() for n, line in lines.items()}
-    body = {n: line for n, line in bare.items() if re.search(r"\d", lines[n])}
-    separating_comma = r"(?<!\d),|,(?!\d)|,\d*[,.]|\.\d*,"
-    for mark, pattern in {"\t": "\t", ";": ";", "|": r"\|", ",": separating_comma}.items():
-        if sum(map(bool, map(re.compile(pattern).search, body.values()))) >= len(body) / 2:
+    """The first mark that most rows of values have. Titles are at the top, and have no say."""
+    unquoted = {n: re.sub('"[^"]*"', "q", line) for n, line in lines.items()}
+    with_digits = [unquoted[n] for n, line in lines.items() if re.search(r"\d", line)]
+    lower = with_digits[len(with_digits) // 2 :]
+    for mark, pattern in _DELIMITERS.items():
+        if 2 * sum(1 for line in lower if pattern.search(line)) >= len(lower):
             return mark
     # Lines such as 1,5 are one number or two.
-    pairs = {n: line for n, line in body.items() if re.fullmatch(r"\d+,[\d.]+", line)}
-    if not pairs or any(n > min(pairs) for n in body.keys() - pairs.keys()):
+    pairs = {n: line for n, line in lines.items() if re.fullmatch(r"\s*\d+,[\d.]+\s*", line)}
+    if 2 * len(pairs) < len(with_digits) or not pairs:
         return " "
     first = min(pairs)
-    header = bare.get(max((n for n in bare if n < first), default=0), "")
-    if re.fullmatch(r"[^,]*,\S[^,]*", header) or "." in "".join(pairs.values()):
+    above = [line for n, line in unquoted.items() if n < first]
+    if re.fullmatch(r"[^,]*,\S[^,]*", "".join(above[-1:])) or "." in "".join(pairs.values()):
         return ","
     steps = {b - a for a, b in pairwise(int(line.split(",")[0]) for line in pairs.values())}
     if steps <= {1} or (len(pairs) > 3 and min(steps) > 0):
         problem = f"{pairs[first]!r} could be a site and its rate, or have a decimal comma"
         raise FileError(f"{problem}. Add a header site,rate or use decimal points.", first)
     return " "
+
+
+def _split(n: int, line: str, delimiter: str) -> Row:
+    if delimiter == " ":
+        line = " ".join(line.split())
+    elif delimiter == "\t":
+        line = _SPACES_FOR_A_TAB.sub("\t", line)
+    try:
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    except csv.Error:
+        raise FileError("this is not a row of a table. Check the file.", n) from None
+    loose = len(cells) == 1 or (delimiter == " " and not line.startswith('"'))
+    return Row(n, list(map(typed, cells)), loose)
 
 
 def _json(text: str) -> list[Row]:
@@ -96,7 +107,7 @@ def _json(text: str) -> list[Row]:
             rows = [table[0], *([item.get(key) for key in table[0]] for item in table)]
     except (ValueError, AttributeError, RecursionError) as error:
         raise FileError(f"it is not a table in JSON ({error}). Correct it.") from None
-    return [Row(0, [_typed("null" if x is None else x) for x in row]) for row in rows]
+    return [Row(0, [typed("null" if x is None else x) for x in row]) for row in rows]
 
 
 def _workbook(data: bytes) -> list[Row]:
@@ -111,7 +122,7 @@ def _workbook(data: bytes) -> list[Row]:
         sheets = {sheet.title: _sheet(sheet, written[sheet.title]) for sheet in stored}
     except (zipfile.BadZipFile, zlib.error, KeyError, OSError, SyntaxError):
         raise FileError("this is not a whole xlsx workbook. Save it as CSV.") from None
-    filled = [name for name, rows in sheets.items() if any("n" in row.kinds for row in rows)]
+    filled = [name for name, rows in sheets.items() if any(x.number_count for x in rows)]
     if len(filled) > 1:
         raise FileError(f"the sheets {filled} all hold numbers. Keep only one.")
     return sheets[filled[0]] if filled else max(sheets.values(), key=len)
@@ -123,13 +134,7 @@ def _sheet(stored: Any, written: Any) -> list[Row]:
     written.reset_dimensions()
     rows = []
     for n, both in enumerate(zip(stored.values, written.values, strict=True), 1):
-        cells = [_typed(formula if x is None else x) for x, formula in zip(*both, strict=True)]
+        cells = [typed(formula if x is None else x) for x, formula in zip(*both, strict=True)]
         if any(cell != "" for cell in cells):
             rows.append(Row(n, cells, comment=bool(_COMMENT.match(str(cells[0])))))
     return rows
-
-
-def _typed(value: Any) -> Cell:
-    if type(value) in (int, float):
-        return float(str(value))  # by way of text, a huge integer is inf and no error
-    return value if hasattr(value, "year") else "" if value is None else str(value).strip()

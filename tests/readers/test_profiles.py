@@ -32,6 +32,8 @@ def long_table(form, first=1):
         "12\n0\n7.5\n130\n3",
         "reads\n12\n0\n7,5\n130\n3",
         "12 0 7.5 130 3",
+        "# lacZ\n\n12\n0\n7.5\n130\n3",
+        "Reads per codon\n\n12\n0\n7.5\n130\n3",
         "  1.2E+001\r\n  0.0\r\n  7.5  \r\n  130.\r\n  3.",
         "position,count\n0,12\n1,0\n2,7.5\n3,130\n4,3",
         "site,rate,density,density_error\n1,1,12,1\n2,1,0,1\n3,1,7.5,1\n4,1,130,1\n5,1,3,1",
@@ -140,6 +142,16 @@ def test_a_bad_gene_is_named_and_spoils_no_other(saved, text, line, cause):
     bad, good = read_profiles(saved(text))
     assert (bad.name, bad.line, bad.values) == ("bad", line, []) and cause in bad.problem
     assert (good.name, good.values, good.problem) == ("good", [1, 2, 3], "")
+
+
+def test_remarks_beside_the_counts_are_no_genes(saved):
+    (profile,) = read_profiles(saved("ATG\t5\tstart\nAAA\t0\tok\nCCC\t7\tok"))
+    assert profile.values == [5, 0, 7]
+
+
+def test_a_faulty_first_row_is_not_taken_for_a_header(saved):
+    with pytest.raises(ValueError, match="line 1: this could be a title or a row"):
+        read_profiles(saved("NNN 5\nAAA 6\nCCC 7"))
 
 
 def test_positions_that_count_bases(saved):

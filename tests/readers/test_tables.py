@@ -51,10 +51,14 @@ TABLE = {codon: 1 + i / 4 for i, codon in enumerate(GENETIC_CODE)}
         "Table 1\nAla,8.89,start\nGly,5.7,\nLys,1.78,\nAla,12,",
         "site,density,rate,rate_error\n1,.1,8.89,1\n2,.2,5.7,1\n3,.1,1.78,1\n4,.3,12,1",
         '{"site": [1, 2, 3, 4], "rate": [8.89, 5.7, 1.78, 12]}',
+        "Elongation rates\n# rate\terror\n8.89\t1\n5.7\t1\n1.78\t1\n12\t1",
+        '"codon" "rate"\n"1" "ATG" 8.89\n"2" "ACT" 5.7\n"3" "TTG" 1.78\n"4" "ACT" 12',
+        "site,rate\n1,8.89,ok\n2,5.7,ok\n3,1.78,slow\n4,12,ok",
+        "2016 data\nATG 8.89\nACT 5.7\nTTG 1.78\nACT 12",
         " 0.889D+01\n 5.7d0\n 1.78E+00\n 1.2+001",
     ],
 )
-@pytest.mark.filterwarnings("ignore:.*'first try' is taken as a rate")
+@pytest.mark.filterwarnings("ignore:.*'([01]|first try)' is taken as a rate")
 def test_forms_of_a_rate_file(saved, text):
     assert read_rates(saved(text)) == RATES
 
@@ -85,8 +89,15 @@ def test_gzip_and_xlsx(saved, tmp_path):
         read_rates(tmp_path / "rates.xlsx")
 
 
+@pytest.mark.parametrize("rates", ["1,234.5;0.5", "1.234,5;0,5", "1 234,5;0,5", "1'234.5;0.5"])
+def test_marks_that_can_only_separate_thousands(saved, rates):
+    assert read_rates(saved(f"site;1;2\nrate;{rates}")) == [1234.5, 0.5]
+
+
 def test_whole_numbers_are_not_taken_for_an_index(saved):
-    assert read_rates(saved("1\n2\n3\n")) == [1, 2, 3]
+    with pytest.warns(UserWarning, match="count up, as site numbers would"):
+        assert read_rates(saved("1\n2\n3\n")) == [1, 2, 3]
+    assert read_rates(saved("site;rate\n1;6")) == [6]
     assert read_rates(saved("site,rate\n1,5\n2,7\n")) == [5, 7]
 
 
@@ -140,6 +151,14 @@ def test_a_column_by_name_or_number_and_times(saved):
         ("rate\n８．９\n5.7\n1.7", "line 2: .*not a number"),
         ("rate\n01-Feb\n5.7\n1.7", "line 2: '01-Feb' is not a number"),
         ("1.2.3\n5.7\n1.7", "line 1: '1.2.3' is not a number"),
+        ("site rate error\n1 8.9 0.2\n2     0.2\n3 1.7 0.2", "line 3: a value is missing"),
+        ("1;6", "line 1: .*one site or two"),
+        ("omega,error\n28,0.25", "line 2: .*one site or two"),
+        ("Table 1\nAla 8.9\nGly 5.7", "line 1: this could be a title"),
+        ("2016 data\n8.9", "line 1: this could be a title"),
+        ("Elongation rates\n8.9\t0.1\n5.7\t0.2", "several numeric columns"),
+        ("name,rate\nAla,8.9\nGly,5.7\nTotal,14.6", "line 4: this row sums up"),
+        ("rate\n10-200\n5.7", "line 2: '10-200' is not a number"),
         ('{"1": 8.8, "2": null}', "'null' is not a number"),
         ('{"1": 8.8,', "not a table in JSON"),
         ("\x00\x01\x02binary", "not a text file"),
@@ -249,7 +268,7 @@ def test_codon_times(saved):
     ("text", "cause"),
     [
         ("1\n2\n", "no column of codons"),
-        ("AAA 1\nCCC 2\nx 3 GGG\nx 4 y TTT\nx 5 GGG", "is missing"),
+        ("AAA 1\nCCC 2\nx 3 GGG\nx 4 y TTT\nx 5 GGG", "several columns hold codons"),
         ("# ATG\n2\n", "no column of codons"),
         (rows(lambda c, x: f"{c} {x}").replace("TTC", "TTX"), "TTC is missing.*line 2"),
         (rows(lambda c, x: f"{c} {x}") + "\nUUU 9", "line 62: TTT comes again"),
@@ -266,8 +285,9 @@ def test_codon_times(saved):
         (grid(lambda c, x: f"{c} F 0.46 {x:4.1f} (714298)", 4), "usage is not a rate"),
         ("anticodon,abundance\n" + rows(lambda c, x: f"{c},{x}"), "by anticodon"),
         ("Anti-codon,copies\nGAA,2\nCAG,4", "by anticodon"),
+        (rows(lambda c, x: f"{c},{x}").replace("TTC,1.25", "TTC,1,25"), "line 2: .*more numbers"),
     ],
-    ids=range(18),
+    ids=range(19),
 )
 def test_doubtful_codon_tables_are_explained(saved, text, cause):
     with pytest.raises(ValueError, match=cause):
