@@ -13,6 +13,7 @@ from tasep.display.lattice import canvas, draw_hop, draw_row
 from tasep.model import Open
 
 SMOOTHING = 21  # sites; a long gene's trend is otherwise lost among its peaks
+SHADE: dict[str, Any] = {"color": style.ORANGE, "alpha": 0.35, "linewidth": 0, "zorder": 0}
 
 
 def ribosomes(model: Open, sites: Sequence[int]) -> Chart:
@@ -54,12 +55,12 @@ def gene_profile(name: str, rates: Sequence[float], run: Any) -> Chart:
             trend = _running_mean(sites), _running_mean(values)
             panel.exact(*trend, f"mean of {SMOOTHING}", color=style.INK, linewidth=1.2)
             if stretch := _slowest_stretch(dwell):
-                look = {"color": style.ORANGE, "alpha": 0.35, "linewidth": 0, "zorder": 0}
-                panel.ax.axvspan(*stretch, label="slowest stretch", **look)
+                panel.ax.axvspan(*stretch, label="slowest stretch", **SHADE)
         limits = {"xlim": (0, len(sites) + 1), "ylim": (0, 1.08 * max(values))}
         panel.set(title, None, xlabel="site", ylabel=label, **limits)
-        place = {"loc": "lower right", "bbox_to_anchor": (1, 0.97), "ncols": 3}
-        panel.ax.legend(frameon=False, fontsize=8.5, **place)
+        panel.ax.legend(
+            loc="lower right", bbox_to_anchor=(1, 0.97), ncols=3, frameon=False, fontsize=8.5
+        )
     return chart
 
 

@@ -1,6 +1,7 @@
 """A space-time picture of a few particles, with the critical path drawn through it."""
 
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,12 +11,13 @@ from numpy.typing import NDArray
 from tasep.display import style
 from tasep.display.chart import Chart
 
+Look = dict[str, Any]
 Hop = tuple[int, int]  # particle n crosses bond i
 History = tuple[str, NDArray[np.float64], Sequence[Hop], Iterable[int]]
 
-RUNNING = {"color": style.INK, "linewidth": 1.2}
-BLOCKED = {"color": style.BLUE, "linewidth": 1.2, "linestyle": (0, (1, 1.2))}
-CRITICAL = {"color": style.ORANGE, "linewidth": 6, "alpha": 0.65, "solid_capstyle": "butt"}
+RUNNING: Look = {"color": style.INK, "linewidth": 1.2}
+BLOCKED: Look = {"color": style.BLUE, "linewidth": 1.2, "linestyle": (0, (1, 1.2))}
+CRITICAL: Look = {"color": style.ORANGE, "linewidth": 6, "alpha": 0.65, "solid_capstyle": "butt"}
 
 
 def critical_path(histories: Sequence[History]) -> Chart:
