@@ -35,6 +35,7 @@ html_context = {"default_mode": "auto"}
 html_theme_options = {
     "logo": {"text": project},
     "navbar_persistent": [],  # else a second search field, in a bar of its own
+    "pygments_dark_style": "github-dark",
     "toc_title": "On this page",
     "use_fullscreen_button": False,
     "footer_content_items": ["extra-footer.html"],

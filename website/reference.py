@@ -12,10 +12,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import click
 from numpy.typing import ArrayLike
 
-from tasep.cli import main
+from website import commands
 
 MODULES = [
     "tasep",
@@ -42,7 +41,7 @@ def write(folder: Path) -> list[str]:
     entries = [_entry(item.__name__, item, names) for item in unexported]
     first, *rest = pages.items()
     pages = dict([first, ("results", "\n".join([RESULTS, *entries])), *rest])
-    pages["command-line"] = _commands_page()
+    pages["command-line"] = commands.page()
     folder.mkdir(parents=True)
     for name, text in pages.items():
         (folder / f"{name}.md").write_text(text, "utf-8")
@@ -170,6 +169,8 @@ def _doc(item: Any) -> str:
 def _prose(text: str) -> str:
     """Docstrings write maths as in a terminal: c_1, r^(n - 1), a*b < c."""
     index = r"(?:\(([^()]*)\)|([^\W_]+)\b)"
+    text = text.replace(" <= ", " ≤ ").replace(" >= ", " ≥ ")
+    text = re.sub(r"\b([cf])(\d)\b", r"\1_\2", text)
     text = re.sub(r"[<*]", r"\\\g<0>", text)
     text = re.sub(rf"(?<=\b\w)_{index}", r"{sub}`\1\2`", text)
     text = re.sub(rf"\^{index}", r"{sup}`\1\2`", text)
@@ -222,11 +223,3 @@ def _module_page(module: str, names: dict[Any, str]) -> str:
     if elsewhere:
         parts.append(f"It also exports {', '.join(elsewhere)}.")
     return "\n\n".join([*parts, *entries])
-
-
-def _commands_page() -> str:
-    parts = ["# Command line", "What `--help` prints for each command."]
-    for name, command in main.commands.items():
-        context = click.Context(command, info_name=f"tasep {name}", terminal_width=80)
-        parts += [f"## tasep {name}", f"```text\n{command.get_help(context)}\n```"]
-    return "\n\n".join(parts)

@@ -102,6 +102,22 @@ def test_the_first_screen_holds_a_live_explorer(browser, site, device):
         assert picture.inner_html() != before and page.url.endswith("index.html")
 
 
+def test_a_phone_reaches_the_menus_and_keeps_the_sliders_in_view(browser, site):
+    with reader(browser, site, PHONE) as (page, visit):
+        page.set_default_timeout(30_000)
+        visit("index.html")
+        page.locator(".primary-toggle:visible").click()
+        page.locator("a[href^='notebooks/04']:visible").first.click()
+        page.wait_for_url("**/notebooks/04*")
+        page.evaluate("async () => { await tasepMaths }")
+        explorer = page.locator(".tasep-explorer").first
+        explorer.evaluate("figure => figure.scrollIntoView({block: 'end', behavior: 'instant'})")
+        assert 40 < explorer.locator("input").first.bounding_box()["y"] < 100
+        page.locator(".secondary-toggle:visible").click()
+        page.get_by_role("link", name="Summary", exact=True).click()
+        assert page.url.endswith("#summary")
+
+
 def test_solutions_and_parameters_are_folded(browser, site):
     path = ROOT / "notebooks" / "01_model.ipynb"
     tags = [cell.metadata.get("tags") for cell in nbformat.read(path, 4).cells]

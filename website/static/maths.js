@@ -6,8 +6,17 @@
   const WRAPPER = "mjx-mstyle, mjx-texatom, mjx-mrow";
   const length = (element) => element.querySelectorAll("mjx-c").length;
 
+  function splitWords(text) {
+    for (const space of [...text.querySelectorAll(":scope > .mjx-c20")].reverse()) {
+      const word = Object.assign(document.createElement("mjx-mtext"), { className: text.className });
+      word.classList.add("next-word");
+      while (space.nextSibling) word.append(space.nextSibling);
+      text.after(word);
+    }
+  }
+
   // Regroups a formula's outer terms into blocks, between which a line may break: after a wide
-  // space, and before a relation or a sign that no bracket encloses.
+  // space, between words, and before a relation or a sign that no bracket encloses.
   function allowBreaks(formula) {
     let row = formula.querySelector("mjx-math");
     const wrappers = [row];
@@ -17,12 +26,14 @@
     for (const bracketed of row.querySelectorAll(":scope > mjx-mrow")) {
       if (length(bracketed) > 25) bracketed.replaceWith(...bracketed.children);
     }
+    row.querySelectorAll(":scope > mjx-mtext").forEach(splitWords);
     const add = (parent, tag) => parent.appendChild(document.createElement(tag));
     let clause, term, depth = 0;
     for (const atom of [...row.children]) {
       const sign = atom.matches("mjx-mo") && atom.getAttribute("space") >= 3;
+      const word = atom.matches(".next-word");
       if (!clause) [clause, term] = [add(row, "tasep-clause"), null];
-      if (!term || (sign && depth <= 0 && length(clause) > 3)) term = add(clause, "tasep-term");
+      if (!term || word || (sign && depth <= 0 && length(clause) > 3)) term = add(clause, "tasep-term");
       term.append(atom);
       depth += atom.querySelectorAll(OPENING).length - atom.querySelectorAll(CLOSING).length;
       const space = atom.matches("mjx-mstyle, mjx-mspace") && !length(atom);
@@ -31,8 +42,18 @@
     for (const wrapper of wrappers) wrapper.classList.add("breakable");
   }
 
+  // Else a full stop can begin the next line.
+  function keepPunctuation(element) {
+    const after = element.nextSibling;
+    if (after instanceof Text && /^[.,;:?)]/.test(after.data)) {
+      after.splitText(1);
+      element.append(after);
+    }
+  }
+
   async function typeset(elements) {
     await MathJax.typesetPromise(elements);
+    elements.forEach(keepPunctuation);
     const formulas = elements.flatMap((element) => [...element.querySelectorAll("mjx-container")]);
     // A short one reads better whole, on the next line.
     formulas.filter((formula) => length(formula) > 14).forEach(allowBreaks);

@@ -18,6 +18,15 @@
     }
   }
 
+  // A short name or option stays whole, and a long one breaks between its parts.
+  for (const word of document.querySelectorAll("article code .pre")) {
+    if (word.textContent.length <= 20) word.classList.add("whole");
+    else {
+      const parts = word.textContent.split(/(?<=[_./,(])/);
+      word.replaceChildren(...parts.flatMap((part) => [part, document.createElement("wbr")]));
+    }
+  }
+
   // A table of sentences that would not fit becomes a list of its rows. One of numbers scrolls.
   function fitTables() {
     for (const table of document.querySelectorAll("article table")) {
