@@ -70,6 +70,12 @@ def test_04_with_a_long_box_a_sparse_ring_and_a_long_bottleneck(run_notebook):
     row = curve(out, "mean_field", "b", "simulation").head(5)
     assert np.allclose(row.y, 31 / 118 * row.x, rtol=0.05)
 
+    # The density's series follows the simulation, and dips just beyond the wall.
+    measured = curve(out, "density_near_wall", "b", "simulation")
+    summed = curve(out, "density_near_wall", "b", "series to r^3").y.to_numpy()
+    assert np.all(abs(summed - measured.y) < 0.001 + 5 * measured.y_error)
+    assert np.all(np.diff(summed) > 0)
+
 
 @pytest.mark.parametrize(
     ("name", "parameters", "culprit"),
