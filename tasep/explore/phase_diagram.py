@@ -33,7 +33,7 @@ def phases(alpha: float = 0.2, beta: float = 0.6) -> View:
     step = np.repeat([min(alpha, 0.5), max(1 - beta, 0.5)], L // 2)
     start = (np.random.default_rng(runs.SEED).random(L) < step).astype(int).tolist()
     film = trajectory(model, DURATION, runs.SEED, frames=140, start=start)
-    runs.film_plot(history, film, f"starting from density {step[0]:.2f} | {step[-1]:.2f}")
+    runs.film_plot(history, film, f"from density {step[0]:.2f} (left), {step[-1]:.2f} (right)")
 
     plot, rho = Plot(parabola, runs.DENSITY, runs.CURRENT), np.linspace(0, 1, 51)
     for density in densities:
