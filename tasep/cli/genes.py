@@ -111,7 +111,7 @@ def genes(
         printing.echo_json(settings | {"genes": rows}, messages.warnings)
     elif rows:
         printing.echo_columns([_line(row) for row in rows[:SHOWN]])
-        printing.echo_totals(rows, out)
+        printing.echo_totals(rows, out, chosen=bool(names))
         click.echo(f"alpha {entry:g}, footprint {footprint}. Units of alpha and current: {units}.")
     if all(row["problem"] for row in rows):
         raise ValueError(f"No record of {file} gave a current.")
@@ -123,17 +123,21 @@ def _codon_rates(
     """The rates, and the column that they were read from."""
     from tasep.genes import ecoli_codon_rates
     from tasep.genes.sheet import has_v1_rows
-    from tasep.readers import NotRates, codon_rates
+    from tasep.readers import FileError, codon_rates
 
     if path is None:
         return ecoli_codon_rates(), None
     try:
         rates, heading = codon_rates(path, column, times)
-    except NotRates as error:
+    except FileError as error:
         if not has_v1_rows(out):
             raise
-        rates, heading = codon_rates(path, error.column, times)
-        warnings.warn(f"Rates are read as when {out} was begun. But {error}", stacklevel=1)
+        rates, heading = codon_rates(path, column, times, wary=False)
+        warnings.warn(
+            f"Rates are read as when {out} was begun, so all its currents may be wrong. {error} "
+            "Then choose another --out.",
+            stacklevel=1,
+        )
     note(f"Codon {'times' if times else 'rates'}: {path}, {heading}.")
     return rates, heading
 

@@ -127,9 +127,10 @@ def infer(
         printing.echo_json(settings | {"column": heading, "genes": rows}, messages.warnings)
     else:
         printing.echo_columns([_line(row) for row in rows[:SHOWN]])
-        printing.echo_totals(rows, out)
-        click.echo(f"{per_codon} has the dwell times. Footprint {footprint}.")
-        click.echo(f"A profile has no clock: each gene's mean dwell is set to {mean_dwell:g}.")
+        printing.echo_totals(rows, out, chosen=bool(names))
+        if fitted:
+            click.echo(f"{per_codon} has the dwell times. Footprint {footprint}.")
+            click.echo(f"A profile has no clock: each gene's mean dwell is set to {mean_dwell:g}.")
     if not fitted:
         raise ValueError(f"No profile of {file} could be fitted.")
 

@@ -1,6 +1,7 @@
 """The options that `tasep current`, `tasep genes` and `tasep infer` share."""
 
 from collections.abc import Callable
+from itertools import combinations
 from pathlib import Path
 from typing import Any
 
@@ -55,10 +56,12 @@ def require_positive(values: dict[str, Any]) -> None:
 
 def require_different(files: dict[str, Path | None]) -> None:
     """No output may take the place of an input, or of another output."""
-    seen: dict[Path, str] = {}
-    for flag, path in files.items():
-        if path and (other := seen.setdefault(path.resolve(), flag)) != flag:
-            raise ValueError(f"{other} and {flag} must be different files.")
+    given = [(flag, path) for flag, path in files.items() if path]
+    for (flag, path), (other_flag, other) in combinations(given, 2):
+        # On macOS, names that differ in case are one file.
+        both_exist = path.exists() and other.exists()
+        if path.samefile(other) if both_exist else path.resolve() == other.resolve():
+            raise ValueError(f"{flag} and {other_flag} must be different files.")
 
 
 def require_picture(plot: Path | None) -> None:

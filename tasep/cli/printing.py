@@ -58,8 +58,9 @@ def note_problems(rows: Sequence[Mapping[str, Any]]) -> None:
             note(f"Record {row['record']}, {row['gene']}: {row['problem']}")
 
 
-def echo_totals(rows: Sequence[Mapping[str, Any]], out: Path) -> None:
+def echo_totals(rows: Sequence[Mapping[str, Any]], out: Path, chosen: bool) -> None:
     bad = sum(bool(row["problem"]) for row in rows)
     short = sum(row["converged"] is False for row in rows)
     size = "1 row" if len(rows) == 1 else f"all {len(rows)} rows"
+    size += " that you chose" * chosen
     click.echo(f"{out} has {size}: {bad} bad, {short} not converged.")

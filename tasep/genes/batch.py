@@ -99,10 +99,6 @@ class Tables:
         # As the input has them, not as a spreadsheet left them.
         return rows[-1] | self._known(record) | ({"seed": None} if rows[-1]["problem"] else {})
 
-    def records(self) -> list[int]:
-        """The records that have a row."""
-        return sorted(self._genes.counts)
-
     def codons(self, record: int, names: Sequence[str]) -> dict[str, list]:
         """Some columns of a record's rows in the table of codons."""
         return self._codons.columns(record, names) if self._codons else {}
@@ -170,10 +166,8 @@ class Tables:
             if job.made(record, row["settings"]):
                 gives_way = not row["problem"]
             else:
-                gives_way = job.has_options_of(row["settings"]) and row["gene"] in (
-                    name,
-                    f"'{name}",
-                )
+                same_gene = row["gene"] in (name, f"'{name}")
+                gives_way = same_gene and job.has_options_of(row["settings"])
             if gives_way:
                 sheet.drop(record)
 
@@ -184,10 +178,16 @@ class Tables:
             if not foreign:
                 continue
             row, ours = sheet.rows(record)[0], job.known(1)
-            flags = [x for x in ("alpha", "footprint") if row.get(x) and x in ours]
+            other = [
+                f"--{name.replace('_', '-')} {row[name]:g}"
+                for name in ("alpha", "footprint", "mean_dwell")
+                if row.get(name) and name in ours and row[name] != ours[name]
+            ]
             if job.has_options_of(foreign[0]):
                 detail = f": its record {record}, {row['gene']}, is not as in this input"
-            elif other := [f"--{x} {row[x]:g}" for x in flags if row[x] != ours[x]]:
+                if row.get("mean_density"):
+                    detail += f", or had another --mean-density ({row['mean_density']:g})"
+            elif other:
                 detail = f": it has {' and '.join(other)}"
             else:
                 detail = ""

@@ -103,11 +103,7 @@ class Currents(Job):
     def __post_init__(self) -> None:
         how, controlled = self.simulation, self.simulation.atol is not None
         self._v1_options = [sorted(how.rates.items()), how.alpha, how.footprint, how.rtol]
-        self.options = [
-            *self._v1_options,
-            sorted(getattr(how.rates, "stops", {}).items()),
-            how.atol,
-        ]
+        self.options = [*self._v1_options, how.atol]
         self.columns = {"record": int, "gene": str, "codons": int, **MEASURED}
         self.columns |= {"alpha": float, "footprint": int, "units": str, "seed": int}
         # What v1 did not have comes last, for programs that count columns.
@@ -117,9 +113,12 @@ class Currents(Job):
         self.codon_columns = {"record": int, "gene": str, "position": int, "codon": str}
         self.codon_columns |= dict.fromkeys(numbers, float) | {"settings": str}
 
-    def content(self, record: int) -> list[str]:
+    def content(self, record: int) -> list[Any]:
         gene = self.records[record - 1]
-        return [gene.name, "".join(gene.codons) if isinstance(gene, Gene) else ""]
+        codons = gene.codons if isinstance(gene, Gene) else []
+        # Here and not among the options, so that a rate for TGA can be added in mid-run.
+        stops = getattr(self.simulation.rates, "stops", {})
+        return [gene.name, "".join(codons), *sorted(x for x in stops.items() if x[0] in codons)]
 
     def known(self, record: int) -> Row:
         gene, how = self.records[record - 1], self.simulation
@@ -132,7 +131,7 @@ class Currents(Job):
     def made(self, record: int, stamp: str) -> bool:
         if not stamp.startswith("v1-"):
             return super().made(record, stamp)
-        return stamp == self._v1_stamp and 1 <= record <= len(self.records)
+        return stamp == self._v1_stamp and 1 <= record <= min(len(self._v1), len(self.records))
 
     def change(self, record: int, stamp: str) -> str:
         if not stamp.startswith("v1-"):

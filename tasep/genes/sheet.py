@@ -67,7 +67,7 @@ class Sheet:
         rows = self._cells(record)
         for cells in rows:
             for name in values.keys() & self.header:
-                if cells[at := self.header.index(name)]:
+                if not _is_empty(cells[at := self.header.index(name)]):
                     cells[at] = self._written(values[name])
         self._text[record] = self._lines(rows)
 
@@ -87,8 +87,14 @@ class Sheet:
             for value in map(values.get, self.header)
         ]
         text = self._lines(zip(*columns, strict=True))
-        with self.path.open("a", newline="", encoding="utf-8") as file:
-            file.write(text)
+        try:
+            with self.path.open("a", newline="", encoding="utf-8") as file:
+                file.write(text)
+        except PermissionError:  # as on Windows, once a spreadsheet has opened it
+            raise PermissionError(
+                f"{self.path} cannot be added to. If another program has it open, close it there. "
+                "The same command then goes on where it stopped."
+            ) from None
         self._text[record], self.counts[record], self._state = text, count, self._on_disk()
 
     def sort(self) -> None:
@@ -178,8 +184,10 @@ class Sheet:
 
     def _value(self, name: str, cell: str) -> Any:
         kind, cell = self._columns[name], cell.strip()
-        if kind is str or not cell:
-            return cell or None
+        if _is_empty(cell):
+            return None
+        if kind is str:
+            return cell
         if kind is bool:
             return _TRUTHS[cell.lower()]
         if kind is float:
@@ -222,6 +230,11 @@ class Sheet:
                 f"Something else is changing {self.path}, perhaps a spreadsheet. "
                 "Close that, then repeat this command."
             )
+
+
+def _is_empty(cell: str) -> bool:
+    """R saves an empty cell as NA, and other programs as NaN."""
+    return cell.strip() in ("", "NA", "NaN", "nan")
 
 
 def _encoding_and_ending(path: Path) -> tuple[str, bool]:

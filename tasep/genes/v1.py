@@ -13,7 +13,7 @@ _GENE = re.compile(r"((?:(?!TAA|TAG|TGA)[ACGT]{3})++)(?:TAA|TAG|TGA)?")
 
 def content(path: str | Path) -> list[list[str]]:
     """The name and the joined codons of each record, or "" for those of a bad one."""
-    entries = read_entries(path)
+    entries = read_entries(path, embl=False)  # it took an EMBL file for one bare sequence
     numbered = [x for x in entries if not (x.skipped and x.is_feature)]
     return [[entry.name, _codons(entry)] for entry in numbered]
 

@@ -1,12 +1,11 @@
 """Users' files, read in steps: `text` (bytes), `rows` and `cells`, `columns`, then `meaning`."""
 
 from tasep.readers.profiles import Profile, read_mean_densities, read_profiles
-from tasep.readers.rates import NotRates, codon_rates, site_rates
+from tasep.readers.rates import codon_rates, site_rates
 from tasep.readers.text import FileError
 
 __all__ = [
     "FileError",
-    "NotRates",
     "Profile",
     "codon_rates",
     "read_mean_densities",

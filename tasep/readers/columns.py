@@ -7,7 +7,7 @@ from itertools import pairwise
 from statistics import mode
 
 from tasep.readers.cells import Cell, Row, codon, is_number, is_value, whole
-from tasep.readers.meaning import SITE, UNIT, is_aside, meaning
+from tasep.readers.meaning import GENE, SITE, UNIT, is_aside, meaning
 from tasep.readers.text import FileError
 
 
@@ -30,6 +30,11 @@ class Table:
         """Whether most of a column's cells are values, or it is empty under a heading."""
         filled = [cell for _, cell in self.cells(i) if cell != ""]
         return 2 * sum(map(is_value, filled)) >= len(filled) and bool(filled or self.headings[i])
+
+    def forget_empty_columns(self) -> None:
+        for i in range(len(self.headings)):
+            if all(row.cell(i) == "" for row in self.body):
+                self.headings[i] = ""
 
     def codon_columns(self) -> list[int]:
         found = Counter(i for row in self.body for i in row.codon_places())
@@ -104,6 +109,8 @@ def read_table(rows: list[Row], by_codon: bool = False) -> Table:
         end = lines.index((list(filter(_is_header, fitting)) or fitting)[-1]) + 1
         lines, body = lines[:end], lines[end:] + body
     if not fitting or lines[-1] not in fitting:
+        if lines and (headings := _after_row_names(lines[-1], width, body)):
+            return Table(above, lines[-1].line, ["", *headings], body)
         return Table(above, first.line, [""] * width, body)
     headings = _headings(lines[-1], width)
     for i, cell in enumerate(units[: len(headings)]):
@@ -157,6 +164,25 @@ def _headings(row: Row, width: int) -> list[str]:
     return _words(row) if len(_words(row)) == width else []
 
 
+def _after_row_names(row: Row, width: int, body: list[Row]) -> list[str]:
+    """The headings of all columns but the first, if the line is a header as R writes it."""
+    headings = _headings(row, width - 1)
+    if width < 3 or row.comment or len(headings) != width - 1:
+        return []
+    names = [x.cell(0) for x in body]
+    if len(set(names)) < len(names) or any(is_number(x) and whole(x) is None for x in names):
+        return []
+    # It may be the last heading that is lacking. Then the others do not suit the next columns.
+    for i, heading in enumerate(headings, 1):
+        cells = [x.cell(i) for x in body]
+        if meaning(heading) and not any(map(is_number, cells)):
+            return []
+        is_key = SITE.fullmatch(heading) or GENE.fullmatch(heading) or heading in ("name", "id")
+        if is_key and is_number(cells[0]) and not counts_up(cells[:3]):
+            return []
+    return headings
+
+
 def _words(row: Row) -> list[str]:
     return re.split(r"[,;\s]+(?![(\[\s])", str(row))  # a unit stays with its word
 
@@ -176,6 +202,8 @@ def upright(rows: list[Row]) -> list[Row]:
     across = [row for row in data if row.number_count > 1 or is_number(row.cell(0))]
     numbered = len(across) == 2 and len(across[0].cells) > 2 and counts_up(across[0].cells[1:])
     if not (len(across) == 1 or numbered) or data[-1].number_count < 2:
+        return rows
+    if any(row.codon_places() for row in data if row not in across):  # those rows are no titles
         return rows
     at, last = rows.index(across[0]), across[-1]
     above = rows[at - 1] if at else Row(0, [])

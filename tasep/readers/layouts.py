@@ -13,14 +13,13 @@ from Bio.Data.IUPACData import protein_letters_1to3
 
 from tasep.readers.cells import Cell, Row, codon, is_number, is_value, read_numbers, whole
 from tasep.readers.columns import Table, read_table, upright
-from tasep.readers.meaning import TOTAL, meaning
+from tasep.readers.meaning import GENE, TOTAL, meaning
 from tasep.readers.rows import MOST_ROWS
 from tasep.readers.text import FileError
 
 MOST_VALUES = 3_000_000  # rows of a long table, about all the codons of yeast
 
 _GAP = re.compile(r"|n/?a|nan|null|none|#N/A|[-?.]", re.IGNORECASE)
-_GENE = re.compile(r"(gene|orf|transcript|tx|locus|mrna)s?([ _.]?(id|name|tag))?", re.IGNORECASE)
 _AMINO_ACIDS = {*protein_letters_1to3, *protein_letters_1to3.values(), "*", "Stop", "Ter"}
 _COUNT_CODONS = "Count codons from the start codon, without UTRs"
 
@@ -179,7 +178,7 @@ def _site_column(table: Table, rows: list[Row]) -> int | None:
 def gene_column(table: Table, other_headings: str) -> int | None:
     """The column headed as genes, or one of names that is first or has `other_headings`."""
     for i, heading in enumerate(table.headings):
-        if _GENE.fullmatch(heading):
+        if GENE.fullmatch(heading):
             return i
     for i, heading in enumerate(table.headings):
         names = [str(row.cell(i)) for row in table.body if _is_word(row.cell(i))]

@@ -17,6 +17,7 @@ _OTHER = re.compile(
     r"|(?P<usage>usage|freq|fraction|rscu|thousand|/ ?1000)"
 )
 SITE = re.compile(r"(?i)(site|pos(ition)?|index|i|no|codon)([ _.]?(no|number|index|pos\w*))?\b\.?")
+GENE = re.compile(r"(?i)(gene|orf|transcript|tx|locus|mrna)s?([ _.]?(id|name|tag))?")
 UNIT = re.compile(r"|-+|[(\[].*[)\]]|(1|aa|codons?)?(/|per )\w+|m?s(ec)?(\W*-1\W?|⁻¹)?|Hz")
 TOTAL = re.compile(r"(?i)(total|sum|mean|average)\b")
 _ASIDE = re.compile(r"[^(]*\b(err(ors?)?|sem?|sd|std\w*|uncertainty|max|notes?|comments?)\b")

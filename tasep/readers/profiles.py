@@ -75,7 +75,8 @@ def _has_start(first_codons: list[str]) -> bool | None:
         return True
     if 2 * sum(codon in ("ATG", "GTG", "TTG") for codon in known) <= len(known):
         return False
-    problem = f"{known[0]} could be the start codon, or the codon after it"
+    doubtful = next(codon for codon in known if codon in ("GTG", "TTG"))
+    problem = f"{doubtful} could be the start codon, or the codon after it"
     raise FileError(f"{problem}. Pass start=True or False (--start, --no-start).")
 
 

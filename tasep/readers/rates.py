@@ -3,6 +3,7 @@
 import math
 import re
 import warnings
+from contextlib import suppress
 from itertools import pairwise
 from pathlib import Path
 
@@ -23,15 +24,8 @@ _REMEDIES = {
     "counts": "This is a profile, for tasep infer",
     "usage": "Codon usage is not a rate",
 }
-_POSITIVE = re.compile(r"[0.,]*[1-9][\d.,eE+-]*")
 _KAZUSA_COUNT = r"(?<=\d) ?\( ?\d+\)"  # their usage tables put it after each frequency
 _BY_CODON = {"density": "occupancy", "counts": "usage"}  # what they mean in a codon table
-
-
-class NotRates(FileError):
-    """A column that holds something else, and is read only if the user names it."""
-
-    column: str
 
 
 class CodonRates(dict[str, float]):
@@ -83,26 +77,45 @@ def site_rates(
 
 
 def codon_rates(
-    path: str | Path, column: str | int | None = None, times: bool = False
+    path: str | Path, column: str | int | None = None, times: bool = False, wary: bool = True
 ) -> tuple[CodonRates, str]:
-    """The rate of each codon, and which column they were in."""
+    """The rate of each codon, and which column they were in.
+
+    Unless `wary`, it reads on past a doubtful heading, an empty column or a stray number.
+    """
     with reading(path):
         rows = _unfold(read_rows(path))
         table, key = _codon_table(rows if column else upright(rows))
+        if wary and re.search("(?i)anti.?codon", table.headings[key]):
+            problem = "the table is by anticodon, and one tRNA may read several codons"
+            raise FileError(f"{problem}. Give a rate for each codon.", table.line)
+        _check_complete(table, key, rows)
+        numbering = table.site_column(table.body)
+        stop_rows = [row for row in table.body if codon(row.cell(key)) not in SENSE]
+        table.body = [row for row in table.body if row not in stop_rows]
+        if not wary:
+            table.forget_empty_columns()
         wanted = {"time", "occupancy", "density"} if times else {"rate"}
-        i = table.choose(column, wanted, table.site_column(table.body))
-        _check_meaning(path, table, i, column, times, _BY_CODON)
-        # A stop codon often has 0 or NA, which says that it has no rate.
-        with_rate = {row for row in table.body if _POSITIVE.fullmatch(str(row.cell(i)))}
-        table.body = [x for x in table.body if x in with_rate or codon(x.cell(key)) in SENSE]
-        table.check_width()
-        given: dict[str, float] = {}
-        for row, rate in zip(table.body, _rates(table.cells(i), times), strict=True):
-            if given.setdefault(name := codon(row.cell(key)), rate) != rate:
-                raise FileError(f"{name} comes again with another value. Keep one.", row.line)
-    rates = CodonRates((name, rate) for name, rate in given.items() if name in SENSE)
-    rates.stops = {name: rate for name, rate in given.items() if name not in SENSE}
+        i = table.choose(column, wanted, numbering)
+        if wary:
+            _check_meaning(path, table, i, column, times, _BY_CODON)
+            table.check_width()
+        rates = CodonRates(_by_codon(table.body, key, i, times))
+    rates.stops = {}
+    for stop in {codon(row.cell(key)) for row in stop_rows}:
+        own = [row for row in stop_rows if codon(row.cell(key)) == stop]
+        with suppress(FileError):  # it often has 0, NA, or a row for each release factor
+            rates.stops[stop] = _by_codon(table.body + own, key, i, times)[stop]
     return rates, table.label(i)
+
+
+def _by_codon(rows: list[Row], key: int, i: int, times: bool) -> dict[str, float]:
+    """The rate in column `i` of each codon in column `key`."""
+    rates: dict[str, float] = {}
+    for row, rate in zip(rows, _rates([(x.line, x.cell(i)) for x in rows], times), strict=True):
+        if rates.setdefault(name := codon(row.cell(key)), rate) != rate:
+            raise FileError(f"{name} comes again with another value. Keep one.", row.line)
+    return rates
 
 
 def _check_meaning(
@@ -119,9 +132,7 @@ def _check_meaning(
     if meant in _REMEDIES and not (times and slowness) and not named:
         problem = f"{text[:60]!r} speaks of {meant}. {_REMEDIES[meant]}"
         anyway = "To read it anyway, head it 'rate' or give its heading to column= (--column)"
-        error = NotRates(f"{problem}. {anyway}.", line)
-        error.column = heading or str(i + 1)
-        raise error
+        raise FileError(f"{problem}. {anyway}.", line)
     unknown = heading and not meaning(heading) and not named
     named_as_times = not meant and meaning(Path(path).stem, title=True) == "time"
     if not times and (slowness or unknown or named_as_times):
@@ -203,13 +214,13 @@ def _codon_table(rows: list[Row]) -> tuple[Table, int]:
     if len(keys) != 1:
         problem = "several columns hold codons. Keep one, or give it the header 'codon'."
         raise FileError(problem, table.line)
-    if re.search("(?i)anti.?codon", table.headings[keys[0]]):
-        problem = "the table is by anticodon, and one tRNA may read several codons"
-        raise FileError(f"{problem}. Give a rate for each codon.", table.line)
     table.body = [row for row in table.body if codon(row.cell(keys[0]))]
-    missing = SENSE - {codon(row.cell(keys[0])) for row in table.body}
+    return table, keys[0]
+
+
+def _check_complete(table: Table, key: int, rows: list[Row]) -> None:
+    missing = SENSE - {codon(row.cell(key)) for row in table.body}
     if missing and missing != {"AGA", "AGG"}:  # the stops of vertebrate mitochondria
         odd = [row.line for row in rows if row.number_count and row not in table.body]
         hint = f" (line {odd[0]} names no codon)" if odd else ""
         raise FileError(f"the codon {', '.join(sorted(missing))} is missing{hint}. Add a rate.")
-    return table, keys[0]

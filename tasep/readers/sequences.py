@@ -39,11 +39,12 @@ class Entry:
         return "".join(letters for _, letters in self.pieces).upper().replace("U", "T")
 
 
-def read_entries(path: str | Path) -> list[Entry]:
+def read_entries(path: str | Path, embl: bool = True) -> list[Entry]:
     """The records of a FASTA file, the CDS features of GenBank or EMBL, or a bare sequence."""
+    flat = "(?P<embl>ID   )|" if embl else ""
     with reading(path):
         text, assumed = decode(read_bytes(path, MOST_BYTES))
-        opening = re.search(r"^(?:(?P<genbank>LOCUS)|(?P<embl>ID   )|[^\S\n]*>)", text, re.M)
+        opening = re.search(rf"^(?:(?P<genbank>LOCUS)|{flat}[^\S\n]*>)", text, re.M)
         lines = text.split("\n")
         if opening and opening.lastgroup:
             entries = list(_flat_file(lines, opening.lastgroup))

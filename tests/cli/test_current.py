@@ -94,3 +94,9 @@ def test_messages_name_the_cause_in_flags(tasep, options, cause, code):
     message = tasep(f"current rates.txt {options}", code=code).stderr
     assert cause in message and not PYTHON.search(message)
     assert Path("rates.txt").read_text() == before
+
+
+def test_an_input_under_another_name_is_not_overwritten(tasep):
+    Path("same.txt").hardlink_to("rates.txt")
+    message = tasep("current rates.txt --alpha 1 --density same.txt", code=1).stderr
+    assert "FILE and --density must be different files" in message

@@ -142,3 +142,12 @@ def test_a_pool_that_lacks_codons_says_so(tasep, rows, many):
 def test_bad_options_are_explained_before_any_work(tasep, many, options, cause):
     assert cause in tasep(f"{many} {options}", code=1).stderr
     assert sorted(os.listdir()) == ["reads.txt", "rho.csv"]
+
+
+def test_a_table_made_with_other_numbers_names_them(tasep):
+    Path("g.txt").write_text(f"g\n{' '.join(CODONS)}\n{' '.join(map(str, READS))}\n")
+    run = f"infer g.txt {RUN} --mean-density"
+    assert "has the dwell times" not in tasep(f"{run} 0.9", code=1).stdout
+    tasep(f"{run} 0.02")
+    assert "another --mean-density (0.02)" in tasep(f"{run} 0.03", code=1).stderr
+    assert "it has --mean-dwell 1" in tasep(f"{run} 0.02 --mean-dwell 2", code=1).stderr

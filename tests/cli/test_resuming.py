@@ -115,6 +115,15 @@ def test_a_pipe_is_not_replaced_and_a_link_is_followed(tasep, whole):
     assert Path("real.csv").read_bytes() == Path("whole.csv").read_bytes()
 
 
+@pytest.mark.parametrize("gap", ["NA", "NaN"])
+def test_a_table_whose_empty_cells_were_filled_as_r_does(tasep, rows, whole, gap):
+    table = pandas.read_csv("whole.csv", dtype=str)[:4]
+    table.loc[0, "current"] = None
+    table.to_csv("out.csv", na_rep=gap, index=False, quoting=csv.QUOTE_NONNUMERIC)
+    assert json.loads(tasep(f"{RUN} out.csv --json").stdout) == whole
+    assert rows("out.csv")[1]["seed"] == gap  # of the bad record
+
+
 def test_a_table_that_pandas_saved(tasep, whole):
     pandas.read_csv("whole.csv", dtype={"current": str, "current_error": str})[:3].to_csv("out.csv")
     assert json.loads(tasep(f"{RUN} out.csv --json").stdout) == whole
@@ -164,12 +173,29 @@ def test_a_file_that_changes_under_a_run_is_not_added_to(tmp_path):
     assert path.read_text() == "saved by hand"
 
 
+def test_a_file_that_another_program_holds_is_named_as_the_cause(tmp_path, monkeypatch):
+    def refuse(*_, **__):
+        raise PermissionError(13, "Permission denied")
+
+    sheet = Sheet(tmp_path / "out.csv", {"record": int, "settings": str}, "a table")
+    sheet.add(1, {"record": 1})
+    with monkeypatch.context() as windows, pytest.raises(OSError, match="has it open"):
+        windows.setattr(Path, "open", refuse)
+        sheet.add(2, {"record": 2})
+
+
+def test_the_total_is_of_the_chosen_genes(tasep, whole):
+    assert "has all 5 rows: 1 bad" in tasep(f"{RUN} whole.csv").stdout
+    assert "has 1 row that you chose: 0 bad" in tasep(f"{RUN} whole.csv --gene twin").stdout
+
+
 @pytest.mark.parametrize(
     ("table", "inputs", "kept", "changed", "added"),
     [
         ("two", "two.fasta", 1, [], {2: 2}),
         ("tags", "tags.fasta", 1, [], {3: 4, 4: 4, 5: 4, 6: 0, 7: 0, 8: 4, 9: 4, 10: 3}),
         ("tags", "tags.fasta", 8, [2, 3, 4, 5, 6], {9: 4, 10: 3}),
+        ("embl", "two.embl", 1, [1], {2: 3}),
         ("mito", "mito.gb", 2, [1, 2], {3: 4, 4: 4}),
         ("occupancy", "tags.fasta --codon-rates occupancy.csv", 8, [2, 3, 4, 5, 6], {9: 4, 10: 3}),
     ],
@@ -185,6 +211,42 @@ def test_a_half_finished_v1_table_goes_on(tasep, rows, table, inputs, kept, chan
         assert {int(row["record"]): int(row["codons"] or 0) for row in new} == added
         named = [x for x in result.stderr.splitlines() if x.startswith("Warning: Record")]
         assert [int(line.split()[2].rstrip(",")) for line in named] == changed
+
+
+@pytest.mark.parametrize(
+    ("header", "cause"),
+    [
+        ("anticodon,copies", "by anticodon"),
+        ("# tau of each codon", "speaks of time"),
+        ("codon,k,rate", "there are no rates"),
+    ],
+)
+def test_a_v1_table_goes_on_with_rates_that_are_now_refused(tasep, rows, header, cause):
+    shutil.copytree(V1, ".", dirs_exist_ok=True)
+    Path("k.csv").write_text(Path("occupancy.csv").read_text().replace("codon,occupancy", header))
+    begun = "".join(Path("occupancy.v1.csv").read_text().splitlines(True)[:2])
+    Path("out.csv").write_text(begun)
+    run = f"genes tags.fasta --codon-rates k.csv {OPTIONS} --out"
+    assert cause in tasep(f"{run} new.csv", code=1).stderr
+    warning = tasep(f"{run} out.csv").stderr
+    assert "its currents may be wrong" in warning and cause in warning
+    assert Path("out.csv").read_text().startswith(begun)
+    last, released = rows("out.csv")[-1], rows("occupancy.v1.csv")[-1]
+    error = float(last["current_error"]) + float(released["current_error"])
+    assert float(last["current"]) == pytest.approx(float(released["current"]), abs=3 * error)
+
+
+def test_a_rate_for_a_stop_codon_can_be_added_in_mid_run(tasep, rows):
+    shutil.copytree(V1, ".", dirs_exist_ok=True)
+    run = f"genes mito.gb --codon-rates occupancy.csv --times {OPTIONS} --out out.csv"
+    assert "uses TGA, which the codon table lacks" in tasep(run).stderr
+    before, table = rows("out.csv"), Path("occupancy.csv").read_text()
+    Path("occupancy.csv").write_text(table + "TGA,2\n")
+    tasep(run)
+    changed = [row for row in rows("out.csv") if row not in before]
+    assert [(row["gene"], row["codons"]) for row in changed] == [("tga", "4")]
+    Path("occupancy.csv").write_text(table + "TGA,3\n")
+    assert "its record 2, tga, is not" in tasep(run, code=1).stderr
 
 
 def test_a_v1_table_of_other_inputs_is_told_apart(tasep):

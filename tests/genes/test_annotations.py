@@ -180,6 +180,12 @@ def test_gff3_in_transcript_coordinates(saved):
     assert genes == [Gene("t1", CODONS), Gene("t2", CODONS)] and genes[1].symbol == "a;b"
 
 
+@pytest.mark.parametrize("mark", ["##FASTA\n", ""])
+def test_gff3_with_its_sequences_at_the_end(saved, mark):
+    both = saved(gff("t1 CDS 2 16 + 0 ID=x") + f"\n{mark}>t1\nC{CDS}", "a.gff3")
+    assert read_genes(both, gff=both) == [Gene("t1", CODONS)]
+
+
 # The transcript CC ATG TG|A GCT TAA G, with an intron of five bases, on either strand.
 TRANSCRIPT = "CCATGTGAGCTTAAG"
 UNSPLICED = TRANSCRIPT[:7] + "GTNAG" + TRANSCRIPT[7:]

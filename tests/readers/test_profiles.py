@@ -61,6 +61,8 @@ def test_a_doubtful_start_codon_is_asked_about(saved):
     with pytest.raises(ValueError, match=r"GTG could be the start codon.*--no-start"):
         read_profiles(path)
     assert [read_profiles(path, start=x)[0].positions[0] for x in (True, False)] == [1, 2]
+    with pytest.raises(ValueError, match="TTG could be the start codon"):
+        read_profiles(saved("a\nATG AAA\n1 2\nb\nTTG AAA\n3 4"))
 
 
 @pytest.mark.parametrize(

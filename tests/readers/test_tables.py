@@ -10,7 +10,7 @@ import pytest
 
 from tasep import read_codon_rates, read_rates
 from tasep.genes import GENETIC_CODE, Gene, ecoli_codon_rates
-from tasep.readers import NotRates, codon_rates, site_rates
+from tasep.readers import codon_rates, site_rates
 from tasep.readers.rows import read_rows
 
 RATES = [8.89, 5.7, 1.78, 12.0]
@@ -335,9 +335,9 @@ def test_a_hole_at_an_end_of_a_lone_column_is_mentioned(saved, text, line):
 def test_other_quantities_are_read_only_if_named(saved, heading):
     path = saved(f"site,{heading}\n1,0.5\n2,0.25")
     for times in False, True:
-        with pytest.raises(NotRates, match=r"line 1: .*(tasep infer|not a rate)") as caught:
+        with pytest.raises(ValueError, match=r"line 1: .*(tasep infer|not a rate)"):
             read_rates(path, times=times)
-    assert read_rates(path, caught.value.column) == read_rates(path, 2) == [0.5, 0.25]
+    assert read_rates(path, heading) == read_rates(path, 2) == [0.5, 0.25]
 
 
 def test_times_that_are_named_but_not_inverted_warn(saved):
@@ -392,3 +392,48 @@ def test_a_wide_table_has_a_limit_too(saved):
 def test_a_million_sites_are_the_limit(saved):
     with pytest.raises(ValueError, match="past the limit of 1,000,000 sites"):
         read_rates(saved("1.5\n" * 1_000_001))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '"k" "other"\n"1" 0.5 3\n"2" 0.7 9\n"3" 0.9 2',
+        "other k\na 3 0.5\nb 9 0.7\nc 2 0.9",
+        "codon\tk\tdwell\n1\tATG\t0.5\t3\n2\tAAA\t0.7\t9\n3\tAAA\t0.9\t2",
+        "site,k\n1,1,0.5\n2,2,0.7\n3,3,0.9",
+    ],
+)
+def test_a_header_as_r_writes_it_lacks_the_first_heading(saved, text):
+    assert read_rates(saved(text), "k") == [0.5, 0.7, 0.9]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "site,rate\n1,8,0.1\n2,5,0.2\n3,7,0.1",
+        "codon,rate\nATG,8.9,0.1\nAAA,5.7,0.2\nCCC,1.8,0.1",
+        "error,rate\n0.1,8.9,3\n0.2,5.7,9\n0.3,1.8,2",
+    ],
+)
+def test_a_header_that_lacks_its_last_heading_is_not_shifted(saved, text):
+    with pytest.raises(ValueError, match="several numeric columns"):
+        read_rates(saved(text))
+
+
+def test_anticodons_are_recognised_behind_row_names(saved):
+    rows = "".join(f"{i}\t{codon}\t{rate}\n" for i, (codon, rate) in enumerate(TABLE.items(), 1))
+    assert read_codon_rates(saved(f"codon\trate\n{rows}")) == TABLE
+    with pytest.raises(ValueError, match="by anticodon"):
+        read_codon_rates(saved(f"anticodon\trate\n{rows}"))
+
+
+def test_a_stray_number_in_the_last_row_does_not_make_it_the_whole_table(saved):
+    with pytest.raises(ValueError, match="line 3: this row has more numbers"):
+        read_rates(saved("ATG 0.5\nAAA 0.6\nCCC 0.7 0.8"))
+
+
+@pytest.mark.parametrize("odd", ["TAA,1\nTAA,2", "TAA,1.2.3", "TAA,0", "TAA,NA"])
+def test_a_stop_codon_without_one_rate_has_none(saved, odd):
+    rows = "".join(f"{codon},{rate}\n" for codon, rate in TABLE.items())
+    rates = read_codon_rates(saved(f"codon,rate\n{rows}{odd}\nTGA,4"))
+    assert rates == TABLE and rates.stops == {"TGA": 4}
