@@ -1,6 +1,7 @@
 """`tasep infer`: dwell times from ribosome profiles."""
 
 import re
+import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -197,6 +198,13 @@ def _note_reading(file: Path, profiles: Sequence["Profile"], counts: bool) -> No
     if dropped := max(p.past_stop or 0 for p in profiles):
         facts.append(f"Dropped up to {counted(dropped, 'codon')} past the stop.")
     note(" ".join(facts))
+    # A read that maps to two places may count as a half in each.
+    if counts and all(any(2 * x % 1 > 0 for x in p.values) for p in profiles):
+        warnings.warn(
+            f"{file} has reads that are not whole numbers. If they were normalised or smoothed, "
+            "the errors are wrong: give the raw counts.",
+            stacklevel=1,
+        )
 
 
 def _draw(job: "Fits", row: Mapping[str, Any], plot: Path, alone: bool) -> None:

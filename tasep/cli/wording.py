@@ -24,6 +24,7 @@ _PHRASES = {
     r"(The series is no guide there):.*": r"\1: use the simulated current.",
     # Inference
     r"(Check|give) mean_density\b": r"\1 --mean-density",
+    r"^mean_density must": "its mean density must",
     r"\binfer takes at most": "A fit takes at most",
 }
 # Only `tasep current` takes a budget.

@@ -155,19 +155,23 @@ class Tables:
         return self._job.known(record) | {"seed": self._seed(record)}
 
     def _forget_empty_rows(self) -> None:
-        """A row with no result gives way if it was cleared, or if its bad record is mended."""
+        """A row with no result gives way if it was cleared, or if its input is mended."""
         job, sheet = self._job, self._genes
         if not set(sheet.header) <= set(job.columns):  # it may hold its owner's notes
             return
+        # If every record failed, the remedy may have been another option.
+        all_failed = all(sheet.rows(n)[0]["problem"] for n in sheet.counts)
         for record in [n for n in sheet.counts if 1 <= n <= len(job.records)]:
             row, name = sheet.rows(record)[0], job.known(record)["gene"]
             if row["current"] is not None:
                 continue
-            if job.made(record, row["settings"]):
+            stamp = row["settings"]
+            if job.made(record, stamp):
                 gives_way = not row["problem"]
             else:
+                is_v2 = stamp.startswith("v2-")
                 same_gene = row["gene"] in (name, f"'{name}")
-                gives_way = same_gene and job.has_options_of(row["settings"])
+                gives_way = same_gene and (job.has_options_of(stamp) or (all_failed and is_v2))
             if gives_way:
                 sheet.drop(record)
 

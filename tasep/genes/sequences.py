@@ -145,7 +145,12 @@ def _gene(entry: Entry, default_code: int) -> Gene:
     length = _length_before_stop(codons, recoded, code)
     if length and len(codons[length - 1]) < 3:
         problem = f"its length, {len(bases)}, is not divisible by three"
-        raise FileError(f"{problem}. Give the coding sequence only, or a GFF3 file (--gff).")
+        remedy = "Give the coding sequence only, or a GFF3 file (--gff)"
+        if entry.is_feature:
+            remedy = "Check the location of its CDS"
+        elif codons[-1] in ("T", "TA") and "TGA" in codons:
+            remedy += ". If this is a mitochondrial gene, set genetic_code (--genetic-code)"
+        raise FileError(f"{problem}. {remedy}.")
     if not length:
         raise FileError("it has no codons. Add its sequence, or remove it.")
     sense = codes.sense(code)

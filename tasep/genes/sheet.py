@@ -100,6 +100,8 @@ class Sheet:
     def sort(self) -> None:
         """Write the file anew, in the order of the records."""
         self._check_untouched()
+        if not self._text:  # the header may be that of a run with fewer options
+            self.header += [name for name in self._columns if name not in self.header]
         with replacing(self.path.resolve()) as draft:
             with draft.open("w", newline="", encoding=self._encoding) as file:
                 file.write(self._above + self._lines([self.header]))

@@ -64,7 +64,7 @@ def _unversioned(name: str) -> str:
 def _transcripts(text: str) -> list[Transcript]:
     """Those that have a CDS, in the order of the file."""
     transcripts: dict[tuple[str, str], Transcript] = {}
-    features = re.split(r"\n(?:##FASTA|>)", text, maxsplit=1)[0]  # sequences may follow them
+    features: str = re.split(r"\n(?:##FASTA|>)", text, maxsplit=1)[0]  # sequences may follow them
     for n, line in enumerate(features.split("\n"), 1):
         fields = line.strip().split("\t") if "\t" in line.strip() else line.split(maxsplit=8)
         if not fields or fields[0].startswith("#"):

@@ -151,3 +151,11 @@ def test_a_table_made_with_other_numbers_names_them(tasep):
     tasep(f"{run} 0.02")
     assert "another --mean-density (0.02)" in tasep(f"{run} 0.03", code=1).stderr
     assert "it has --mean-dwell 1" in tasep(f"{run} 0.02 --mean-dwell 2", code=1).stderr
+
+
+@pytest.mark.parametrize(("scale", "warns"), [(1, False), (1 / 4, False), (1 / 7, True)])
+def test_normalised_reads_are_warned_of(tasep, scale, warns):
+    reads = "\n".join(str(n * scale) for n in READS)
+    Path("g.txt").write_text(f"{reads}\nNA\n10")
+    result = tasep(f"infer g.txt {RUN} --mean-density 0.02 --start --stop")
+    assert ("give the raw counts" in result.stderr) == warns

@@ -184,6 +184,15 @@ def test_a_file_that_another_program_holds_is_named_as_the_cause(tmp_path, monke
         sheet.add(2, {"record": 2})
 
 
+def test_a_table_of_nothing_but_failures_gives_way_to_the_remedy(tasep, rows, whole):
+    run = f"{RUN} out.csv --per-codon codons.csv"
+    assert "Raise --rtol" in tasep(f"{run} --rtol 1e-9", code=1).stderr
+    tasep(f"{run} --control --atol 0.05")
+    assert [x["current"] for x in rows("out.csv")] == [x["current"] for x in rows("whole.csv")]
+    assert float(rows("out.csv")[0]["initiation_share"]) > 0
+    assert float(rows("codons.csv")[0]["share"]) > 0
+
+
 def test_the_total_is_of_the_chosen_genes(tasep, whole):
     assert "has all 5 rows: 1 bad" in tasep(f"{RUN} whole.csv").stdout
     assert "has 1 row that you chose: 0 bad" in tasep(f"{RUN} whole.csv --gene twin").stdout

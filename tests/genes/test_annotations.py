@@ -186,6 +186,13 @@ def test_gff3_with_its_sequences_at_the_end(saved, mark):
     assert read_genes(both, gff=both) == [Gene("t1", CODONS)]
 
 
+def test_the_remedy_for_a_broken_last_codon_suits_the_file(saved):
+    (mitochondrial,) = read_records(saved(">ND1\nATGTGAAAATA"))
+    assert "--genetic-code" in mitochondrial.problem
+    (feature,) = read_records(saved(genbank("ATGAAAAGATAATAA", ["1..8"])))
+    assert feature.problem.endswith("Check the location of its CDS.")
+
+
 # The transcript CC ATG TG|A GCT TAA G, with an intron of five bases, on either strand.
 TRANSCRIPT = "CCATGTGAGCTTAAG"
 UNSPLICED = TRANSCRIPT[:7] + "GTNAG" + TRANSCRIPT[7:]
