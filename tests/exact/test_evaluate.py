@@ -168,3 +168,22 @@ def test_pade_does_not_swallow_the_first_term_to_feel_a_bottleneck(model, order)
 def test_bad_values_are_refused(value):
     with pytest.raises(ValueError, match=r"^r |give p"):
         expand(LONE, r).evaluate(value)
+
+
+@pytest.mark.parametrize(
+    ("model", "order", "x"),
+    [
+        (Ring(9, 2, {1: 52 * r, 2: r}), 4, 6e-4),
+        (Ring(7, 5, {6: 50 * r, 7: r}), 5, 6e-4),
+        (Ring(8, 3, {2: r, 4: 30 * r}), 4, 1e-3),
+        (Open.from_rates([1.68, r, 1.32, 1.3, 1.44], 79 * r), 4, 4e-4),
+    ],
+    ids=str,
+)
+def test_a_much_faster_slow_bond_widens_the_error(model, order, x):
+    value, error = expand(model, r, order).evaluate(x)
+    assert abs(value - solve(model.subs({r: x})).current) < 3 * error < 1e-6 * value
+
+
+def test_zero_of_any_kind():
+    assert not expand(LONE, r).evaluate([0, 0.0, sympy.Float(0), "0"]).value.any()

@@ -14,6 +14,7 @@ from tasep.exact.lightcone import Window
 from tasep.model import as_rate, symbols_in
 
 ROUNDING = 1e-15
+UNEQUAL = 4  # how much more the missing terms may be, where the multiples of r differ widely
 LIMITING = 0.5  # what may change the current by this share is said to limit it
 
 
@@ -52,7 +53,7 @@ class Estimator:
 
     def _number(self, value: Any) -> float:
         name = str(self._r)
-        x = 0 if np.ndim(value) == 0 and value in (0, "0") else as_rate(value, name)
+        x = 0 if np.ndim(value) == 0 and value in (0, 0.0, "0") else as_rate(value, name)
         _refuse_symbols(x)
         return float(x)
 
@@ -71,6 +72,8 @@ class Estimator:
         slow_rate = terms[0] if len(terms) == 1 else self._surroundings.largest_multiple * x / 2
         least_ratio = slow_rate * max(lags)
         tail = _tail(terms, least_ratio, rational - plain, pade)
+        # A faster slow bond shows first in some later term, and its terms then grow in jumps.
+        tail *= 1 + UNEQUAL * self._surroundings.inequality**2
         # A current rises with r. While the sums do too, they may place it below its ceiling.
         j, most = _ceiling(terms, lags), max(plain, rational) + tail
         if 0 < most < j and sums.pade([t * 0.9**k for k, t in enumerate(terms, 1)]) < rational:

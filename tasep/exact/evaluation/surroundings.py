@@ -30,6 +30,7 @@ class Surroundings:
     """A lattice's rates, as its slow bonds feel them.
 
     `lags` has, for each slow bond, the mean time that its neighbours keep it shut after a hop.
+    `inequality` runs from 0 for equal multiples of r to 1 for widely different ones.
     """
 
     def __init__(self, whole: Window) -> None:
@@ -43,6 +44,7 @@ class Surroundings:
         self.lags = [self._look_around(i) for i in range(len(self._slow))]
         multiples = is_slow / waits
         self.largest_multiple = float(multiples.max())
+        self.inequality = float(1 - multiples[is_slow].min() / multiples.max())
         self._joint_rate = np.convolve(multiples, np.ones(self._footprint + 1)).max()
         self._leading = self._slow_headways(0) if len(self._slow) > 1 else np.ones(1)
 
