@@ -92,7 +92,9 @@ class Observables:
 
         doubt = rounding.doubt(window, what, orders, sizes)
         work = limits.share_of_balls(blocked, blocked + sum(moving))
-        return rounding.mended(orders, doubt, in_balls, work, self._effort, what)
+        orders = rounding.mended(orders, doubt, in_balls, work, self._effort, what)
+        rounding.warn_past_range(window, what, orders)
+        return orders
 
 
 def _current(recursion: Recursion, term: Term) -> dict[str, Number]:

@@ -25,19 +25,15 @@ BITS = 256, 1024, 4096, 16384
 def doubt(window: Window, what: str, orders: Orders, sizes: list[float]) -> float:
     """An estimate, from above, of the largest relative error. `sizes` has the sums of |f_k|."""
     multiples = [float(multiple) for multiple in window.slow.values()]
-    slowest = min(multiples)
-    rates = [float(p) for bond, p in window.model.bond_rates.items() if bond not in window.slow]
-    unnamed = len(window.model.bond_rates) < len(window.model.bonds)
-    step = slowest / max(rates + [1.0] * unnamed, default=slowest)
     # Solving on B balances the flows of the fastest slow bond against those of the slowest.
-    amplification = max(multiples) / slowest * (1 + max(window.slow) - min(window.slow))
-    unit = slowest if what == "current" else 1
+    amplification = max(multiples) / min(multiples) * (1 + max(window.slow) - min(window.slow))
+    unit, step = _scales(window, what)
     worst = 0.0
     with np.errstate(all="ignore"):
         for k in range(1, len(orders)):
             # A coefficient may truly be zero. Then compare with the size that its order suggests.
             typical = np.median(np.abs(list(orders[k].values()))) / unit
-            scale = np.maximum(typical, np.float64(step) ** k)
+            scale = np.maximum(typical, step**k)
             error = MARGIN * sys.float_info.epsilon * amplification * sizes[k]
             worst = np.maximum(worst, error / scale if error else 0)
     return float(np.nan_to_num(worst, nan=np.inf))
@@ -70,6 +66,32 @@ def mended(
         stacklevel=7,
     )
     return orders
+
+
+def warn_past_range(window: Window, what: str, orders: Orders) -> None:
+    """Say so if an order has overflowed to infinity, or may have underflowed to zero."""
+    unit, step = _scales(window, what)
+    for k, order in enumerate(orders):
+        largest = np.abs(list(order.values())).max()
+        with np.errstate(all="ignore"):
+            vanished = max(largest, unit * step**k) < sys.float_info.min
+        if vanished or not np.isfinite(largest):
+            warnings.warn(
+                f"The series of the {what} leaves the range of floats at order {k + 1}. Lower the "
+                "order, give the rates in a unit that brings them near 1, or as fractions.",
+                RuntimeWarning,
+                stacklevel=7,
+            )
+            return
+
+
+def _scales(window: Window, what: str) -> tuple[float, np.float64]:
+    """The size of the first order, and the least factor to expect from each order to the next."""
+    slowest = min(map(float, window.slow.values()))
+    rates = [float(p) for bond, p in window.model.bond_rates.items() if bond not in window.slow]
+    unnamed = len(window.model.bond_rates) < len(window.model.bonds)
+    step = slowest / max(rates + [1.0] * unnamed, default=slowest)
+    return slowest if what == "current" else 1, np.float64(step)
 
 
 def _in_long_floats(in_balls: Callable[[], Orders]) -> Orders | None:

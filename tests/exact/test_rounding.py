@@ -46,3 +46,15 @@ def test_what_is_too_large_to_mend_warns(monkeypatch):
         expand(model, r, 4)
     assert caught[0].filename == __file__
     assert round(expand(model, r, 4, effort=1000).coefficients[3], 4) == -0.7789
+
+
+@pytest.mark.parametrize("rates", [{2: 1e-200 * r}, {2: 1e200 * r}, {2: r, 3: 1e-200}], ids=str)
+def test_coefficients_past_the_range_of_floats_warn(rates):
+    with pytest.warns(RuntimeWarning, match="range of floats") as caught:
+        expand(Open(5, rates), r, 4)
+    assert caught[0].filename == __file__
+
+
+def test_a_true_zero_and_a_very_fast_bond_are_within_range():
+    assert expand(Open(1, alpha=r, beta=r), r, 3, floats=True).coefficients == [0.5, 0, 0]
+    assert expand(Open(5, {2: r, 3: 1e200}), r, 4).coefficients[:2] == pytest.approx([1, -1])
