@@ -14,10 +14,11 @@ class Batches:
     def __init__(self, replicas: int, laps: int) -> None:
         self.laps, self._groups = laps, min(replicas, GROUPS)
         self.least = UNITS // self._groups
-        self._sums: list[Vector] = []
+        self._count = 0
+        self._sums = np.empty((2, 0, 0, self._groups))  # like `table`, with room for more batches
 
     def __len__(self) -> int:
-        return len(self._sums)
+        return self._count
 
     @property
     def total_laps(self) -> int:
@@ -35,11 +36,18 @@ class Batches:
 
     def add(self, tops: Vector, bottoms: Vector) -> None:
         """Add one batch of numerators and denominators, each by quantity and replica."""
-        both = np.stack([tops, bottoms])
-        self._sums.append(both.reshape(2, len(tops), self._groups, -1).sum(axis=3))
-        if len(self) == 2 * self.least:
-            self._sums = [a + b for a, b in zip(self._sums[::2], self._sums[1::2], strict=True)]
-            self.laps *= 2
+        if not self._count:
+            self._sums = np.empty((2, 2 * self.least, len(tops), self._groups))
+        for sums, values in zip(self._sums[:, self._count], (tops, bottoms), strict=True):
+            if values.shape == sums.shape:  # one replica in each group
+                sums[:] = values
+            else:
+                values.reshape(*sums.shape, -1).sum(axis=2, out=sums)
+        self._count += 1
+        if self._count == 2 * self.least:
+            for i in range(self.least):
+                self._sums[:, i] = self._sums[:, 2 * i] + self._sums[:, 2 * i + 1]
+            self._count, self.laps = self.least, 2 * self.laps
 
     def coming(self, wanted: float, most: float) -> list[int]:
         """The laps of each of the next batches, up to `wanted` in all but not past `most`."""
@@ -54,11 +62,7 @@ class Batches:
 
     def table(self, rows: slice = slice(None)) -> Vector:
         """Numerators and denominators, each by batch, quantity and group."""
-        return np.stack([batch[:, rows] for batch in self._sums], axis=1)
-
-    def tops(self, rows: slice) -> Vector:
-        """Each quantity's sum of numerators."""
-        return np.sum([batch[0, rows] for batch in self._sums], axis=(0, 2))
+        return self._sums[:, : self._count, rows]
 
     def residuals(self, rows: slice = slice(None)) -> tuple[Vector, Vector]:
         """Each quantity's sum of numerators over its sum of denominators, and each value's pull
@@ -66,7 +70,10 @@ class Batches:
         tops, bottoms = self.table(rows)
         total = bottoms.sum(axis=(0, 2))
         ratio = tops.sum(axis=(0, 2)) / total
-        return ratio, (tops - ratio[:, None] * bottoms) / total[:, None]
+        pulls = bottoms * -ratio[:, None]  # then in place, as a long lattice makes these large
+        pulls += tops
+        pulls /= total[:, None]
+        return ratio, pulls
 
     def ratios(self, rows: slice = slice(None)) -> tuple[Vector, Vector]:
         """Each quantity's ratio, and the error of that."""

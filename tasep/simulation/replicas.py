@@ -13,6 +13,7 @@ from tasep.simulation.budget import Budget
 
 Vector = NDArray[np.float64]
 
+LONGEST = 1_000_000  # sites
 CHUNK = 20_000_000  # hops between looks at the clock, the progress bar and Ctrl-C
 
 
@@ -32,6 +33,8 @@ class Track:
     @classmethod
     def of(cls, model: Lattice) -> Self:
         """The track of a model whose rates are all numbers."""
+        if model.L > LONGEST:
+            raise ValueError(f"A simulation takes at most {LONGEST:,} sites: shorten the lattice.")
         N = model.N if isinstance(model, Ring) else None
         rates = model.float_rates()
         if not 1e-50 <= rates.min() <= rates.max() <= 1e50:
@@ -118,7 +121,7 @@ class Replicas:
     @property
     def times(self) -> Vector:
         """The time of the latest hop, by part, bond and replica."""
-        return self._t[:, self._slots]
+        return self._t.take(self._slots, axis=1)
 
     @property
     def held(self) -> Vector:

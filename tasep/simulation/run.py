@@ -119,8 +119,9 @@ def run_track(track: Track, request: Request, seed: int, progress: bool = True) 
         replicas, memory = warm_up(track, seed, budget, current_only=not request.density)
         meter = _Meter(replicas, request.density)
         batches, converged = _measure(meter, memory, request, budget)
-    current, density, blocked = meter.current(batches), *meter.profiles(batches)
-    return Run(*current, *density, budget.hops, seed, converged, *blocked)
+    current, error = meter.current(batches)
+    density, blocked = meter.profiles(batches, current)
+    return Run(current, error, *density, budget.hops, seed, converged, *blocked)
 
 
 def _still_run(track: Track, request: Request, seed: int) -> Run:
@@ -184,13 +185,12 @@ class _Meter:
         clock = taken[self._slowest].mean(axis=0, keepdims=True)
         if self._sites:
             sites = slice(-self._sites, None)
-            tops = crossings, stayed[sites], replicas.held[sites]
-            batches.add(np.vstack(tops), np.vstack([clock, taken[sites], stayed[sites]]))
+            tops = [crossings, stayed[sites], replicas.held[sites]]
+            bottoms = [clock, taken[sites], stayed[sites]]
         else:
-            expected = track.waits[self._controls, None] * crossings
-            batches.add(
-                np.vstack([crossings, stayed[self._controls]]), np.vstack([clock, expected])
-            )
+            tops = [crossings, stayed[self._controls]]
+            bottoms = [clock, track.waits[self._controls, None] * crossings]
+        batches.add(np.concatenate(tops), np.concatenate(bottoms))
         return True
 
     def current(self, batches: Batches) -> tuple[float, float]:
@@ -201,18 +201,37 @@ class _Meter:
         (current,), (error,) = batches.ratios(slice(1))
         return float(current), float(error)
 
-    def profiles(self, batches: Batches) -> tuple[_Profile, _Profile]:
+    def profiles(self, batches: Batches, current: float) -> tuple[_Profile, _Profile]:
         """The density and the blocked share."""
         L, track = self._sites, self.replicas.track
         if batches.too_few or not L:
             unknown = _Profile(np.full(L, np.nan), np.full(L, np.inf))
             return unknown, unknown
-        density = _Profile(*batches.ratios(slice(1, L + 1)))
-        blocked, error = batches.ratios(slice(L + 1, None))
-        # Where blocking is rare the run may have seen none, so allow for one more case.
-        stayed = batches.tops(slice(1, L + 1))
-        one_case = (1 - blocked) * np.minimum(1, _waits_ahead(track) / stayed)
-        return density, _Profile(blocked, np.hypot(error, one_case))
+        ratios, errors = batches.ratios(slice(1, None))
+        density, density_error = ratios[:L], errors[:L]
+        blocked, blocked_error = ratios[L:], errors[L:]
+        # The blocked time may lack one collision more than the run saw, and what rounding lost.
+        ahead, particles = _waits_ahead(track), batches.total_laps * self.replicas.lap_crossings
+        lost = (ahead > 0) * _lost_to_rounding(track, batches.laps * track.crossings / current)
+        stay = density / current
+        unseen = (1 - blocked) * np.minimum(1, (ahead / particles + lost) / stay)
+        return (
+            _Profile(density, np.hypot(density_error, lost * current)),
+            _Profile(blocked, np.hypot(blocked_error, unseen)),
+        )
+
+
+def _lost_to_rounding(track: Track, duration: float) -> float:
+    """The blocked time that a hop may lose, in a batch that lasts `duration`.
+
+    It is a difference of times, which cannot hold a wait far below their spacing. That matters
+    where one slow hop sets off fast ones that collide: round a ring, or with a footprint.
+    """
+    if track.N is None and track.footprint == 1:
+        return 0.0
+    spacing = math.ulp(duration) / 2
+    waits = track.waits[track.waits > 0]
+    return np.minimum(waits, spacing**2 / waits).max()
 
 
 def _waits_ahead(track: Track) -> Vector:

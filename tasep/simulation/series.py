@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tasep.export import to_json
-from tasep.model import Lattice, Ring, as_lattice, slow_bonds
+from tasep.model import Lattice, Open, as_lattice, slow_bonds
 from tasep.simulation.batches import Batches, standard_error
 from tasep.simulation.budget import Budget, check_options, spending
 from tasep.simulation.replicas import Replicas, Track, Vector
@@ -83,14 +83,15 @@ def simulate_series(
 
 def _track(model: Lattice, r: "sympy.Symbol", slow: list[int]) -> Track:
     """The part of the lattice that c1 and c2 depend on, with its waits split in two."""
-    whole = Track.of(model.subs({r: 1}))
-    is_slow = np.isin(model.bonds, slow)
-    kept = slice(None)
-    if not isinstance(model, Ring):
+    part, first = model.subs({r: 1}), 0
+    if isinstance(part, Open):
         # Between two slow hops the path strays at most one footprint beyond the outer slow bonds.
-        kept = slice(max(0, slow[0] - whole.footprint), slow[-1] + whole.footprint + 1)
-    waits, is_slow = whole.waits[kept], is_slow[kept]
-    track = Track(waits * is_slow, whole.N, whole.footprint, waits * ~is_slow)
+        first, last = max(0, slow[0] - part.footprint), min(part.L, slow[-1] + part.footprint)
+        rates = {bond - first: p for bond, p in part.bond_rates.items() if first < bond <= last}
+        part = Open(last - first, rates, part.rate(first), footprint=part.footprint)
+    plain = Track.of(part)
+    is_slow = np.isin(part.bonds, np.subtract(slow, first))
+    track = Track(plain.waits * is_slow, plain.N, plain.footprint, plain.waits * ~is_slow)
     if _longest_run(track) < track.L:
         raise ValueError(
             f"The multiples of {r} differ by a factor {_contrast(track):.0e}, and rounding would "

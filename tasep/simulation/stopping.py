@@ -51,7 +51,7 @@ class StoppingRule:
         if excess <= 1:
             return True
         laps = self.batches.total_laps
-        needed = laps * excess**2
+        needed = laps * min(excess, 1e100) ** 2  # or the square overflows
         self._budget.refuse_past_limit(needed * self._lap_hops / 2)
         self._budget.expect((1.1 * needed - laps) * self._lap_hops)
         self._next_look = min(4 * laps, 1.1 * needed)

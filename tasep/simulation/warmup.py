@@ -11,9 +11,8 @@ import numpy as np
 
 from tasep.simulation.batches import UNITS
 from tasep.simulation.budget import Budget
-from tasep.simulation.replicas import Replicas, Track, Vector
+from tasep.simulation.replicas import LONGEST, Replicas, Track, Vector
 
-LONGEST = 1_000_000  # sites
 WIDTH = 256  # hops in one vectorised step, which replicas make up on a short lattice
 SHARE = 0.3  # of the budget, for the coupling
 
@@ -22,8 +21,6 @@ def warm_up(
     track: Track, seed: int, budget: Budget, current_only: bool = False
 ) -> tuple[Replicas, float]:
     """Replicas in the steady state, and the laps they take to forget (infinite if not found)."""
-    if track.L > LONGEST:
-        raise ValueError(f"A simulation takes at most {LONGEST:,} sites: shorten the lattice.")
     budget.refuse_past_limit(_least_hops(track, least_laps(track), current_only))
     coupled, independent = np.random.SeedSequence(seed).spawn(2)
     replicas = Replicas(track, _replica_count(track), independent)

@@ -223,3 +223,26 @@ def test_a_sweep_on_a_dask_cluster(cluster):
         remote = sweep(SMALL, seed=1, client=client)
     assert stream.data
     assert remote.table().equals(sweep(SMALL, seed=1, workers=1).table())
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        Ring(6, 3, {2: 1e-20}),
+        Ring.from_rates([1e6, 1e-9, 1e6, 1e6, 1e6, 1e6], 3),
+        Open(9, {8: 1e-16}, footprint=3),
+        Open(7, {2: 1e-20, 6: 1e-20}),
+    ],
+    ids=repr,
+)
+def test_the_errors_allow_for_collisions_lost_to_rounding(model):
+    run, state = simulate(model, 1e-3, seed=1), solve(model)
+    assert (abs(run.blocked - exact_blocked(model)) <= 4 * run.blocked_error + 1e-12).all()
+    assert (abs(run.density - state.density) <= 4 * run.density_error).all()
+
+
+def test_a_hopeless_tolerance_or_length_is_refused():
+    with pytest.raises(ValueError, match="past the limit"):
+        simulate(Open(5), rtol=1e-200)
+    with pytest.raises(ValueError, match="at most 1,000,000 sites"):
+        simulate(Open(10**12))

@@ -108,3 +108,8 @@ def test_a_result_as_json_and_pickled():
 def test_refusals_name_the_cause(work, cause):
     with pytest.raises(ValueError, match=cause):
         work()
+
+
+def test_the_far_lattice_costs_nothing():
+    model = Open(10**12, {5 * 10**11: r, 5 * 10**11 + 2: 0.5, 7: 1e-60}, footprint=2)
+    assert abs(z_scores(model, 0.01, seed=1)).max() < 4
