@@ -8,6 +8,7 @@ import numpy as np
 
 from tasep.display import style
 from tasep.display.chart import Chart, Panel, literal
+from tasep.model import Lattice, Ring
 
 MOST_WALLS = 20  # more lines than this would hide the curve
 USEFUL = 0.1  # by default a series is drawn until its error is this share of its value
@@ -41,12 +42,13 @@ def _density(result: Any) -> Chart:
     if model is not None and model.symbols:
         raise ValueError("plot needs numbers: give the symbols values with model.subs.")
     if hasattr(result, "density_error"):
-        chart[0].profile(result)
+        chart[0].profile(result, **_visible(result.density))
         current = _measured(result)
     else:
         chart[0].exact(range(1, len(result.density) + 1), result.density, "exact", marker=".")
         current = f"{float(result.current):.6g}"
     _mark_walls(chart[0], model)
+    _whole_ticks(chart[0])
     chart[0].set(f"current {current}", None, xlabel="site", ylabel="density", ylim=(0, None))
     return chart
 
@@ -79,28 +81,32 @@ def _what_varies(runs: list[Any]) -> tuple[str, np.ndarray]:
 def _series(series: Any, values: dict[str, Iterable[float]]) -> Chart:
     """The series in a band of its error, where that is finite."""
     label, x = _axis(values) if values else (literal(str(series.r)), _useful_range(series))
+    x = np.sort(x)
+    if (x < 0).any():
+        raise ValueError(f"{label} is a rate, so it cannot be {x[0]:g}: give values from 0.")
     if hasattr(series, "evaluate"):
         y, error = series.evaluate(x)
         meaning = "band: its estimated error"
     else:
         powers = x[:, None] ** np.array([1, 2])
         y, error = powers @ series.coefficients, powers @ series.errors
-        meaning = "band: the errors of its two terms alone"
+        meaning = "band: the errors of its two terms alone" if series.converged else "not converged"
     known = np.isfinite(error)
     chart, order = Chart(), len(series.coefficients)
-    chart[0].band(x[known], y[known], error[known], "series", role="series")
+    chart[0].band(x[known], y[known], error[known], "series", "series", **_visible(x[known]))
     chart[0].set(f"series to order {order}; {meaning}", None, xlabel=label, ylabel="current $j$")
     return chart
 
 
 def _useful_range(series: Any) -> np.ndarray:
-    rates = [float(p) for p in series.model.bond_rates.values() if _is_number(p)]
-    if len(series.model.bond_rates) < len(series.model.bonds) or not rates:
-        rates.append(1)
+    c1 = series.coefficients[0]
+    if not _is_number(c1) or not c1 > 0:
+        return np.linspace(0, 1, 60)
+    safe = _least_capacity(series.model) / float(c1)  # up to here, the slow bonds set the current
     if not hasattr(series, "evaluate"):
-        c1, c2 = series.coefficients
-        return np.linspace(0, 0.2 / max(abs(c2) / c1, c1 / min(rates)) if c1 else 1, 60)
-    trials = min(rates) * np.geomspace(1e-9, 1e3, 241)
+        bend = abs(series.coefficients[1]) / c1
+        return np.linspace(0, 1 / max(bend / 0.2, 1 / (0.8 * safe)), 60)
+    trials = safe * np.geomspace(1e-12, 1e6, 361)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)  # finding the end is the purpose here
         y, error = series.evaluate(trials)
@@ -108,10 +114,21 @@ def _useful_range(series: Any) -> np.ndarray:
     return np.linspace(0, trials[max(0, useful.sum() - 1)], 60)
 
 
+def _least_capacity(model: Lattice) -> float:
+    """What the lattice would carry if every bond had its lowest regular rate."""
+    rates = [float(p) for p in model.bond_rates.values() if _is_number(p)]
+    if len(model.bond_rates) < len(model.bonds) or not rates:
+        rates.append(1)
+    if isinstance(model, Ring):
+        return min(rates) * model.N * (model.L - model.N) / model.L**2
+    return min(rates) / (1 + min(model.footprint, model.L) ** 0.5) ** 2
+
+
 def _shares(result: Any) -> Chart:
     chart, model = Chart(width=style.WIDTH), result.model
     bonds = range(len(result.shares)) if model is None else model.bonds
     chart[0].bars(bonds, result.shares, result.shares_error, "share")
+    _whole_ticks(chart[0])
     name = r"bond (0 is $\alpha$)" if 0 in bonds else "bond"
     axes = {"xlabel": name, "ylabel": r"share $\partial\ln j/\partial\ln p$", "ylim": (0, None)}
     chart[0].set(f"current {_measured(result)}", None, **axes)
@@ -144,6 +161,15 @@ def _axis(values: dict[str, Iterable[float]]) -> tuple[str, np.ndarray]:
         return literal(name), np.array([float(x) for x in listed])
     except (TypeError, ValueError):
         raise ValueError(f"{name} must be a list of numbers, not {listed!r:.60}.") from None
+
+
+def _visible(points: np.ndarray) -> dict[str, Any]:
+    """The look of a curve, which needs a marker if it is a single point."""
+    return {"marker": "o"} if len(points) == 1 else {}
+
+
+def _whole_ticks(panel: Panel) -> None:
+    panel.ax.locator_params(axis="x", integer=True, min_n_ticks=1)
 
 
 def _mark_walls(panel: Panel, model: Any) -> None:

@@ -150,3 +150,35 @@ def test_plot_of_the_critical_path_and_of_a_fit(tmp_path):
 def test_plot_refuses(result, cause):
     with pytest.raises(ValueError, match=cause):
         display.plot(result())
+
+
+@pytest.mark.parametrize("factor", [1e-9, 1e12])
+def test_the_range_of_a_series_follows_the_multiple_of_r(factor, tmp_path):
+    plain, scaled = (
+        published(display.plot(tasep.expand(Open(20, {9: m * r}), r, 3)), tmp_path)
+        for m in (1, factor)
+    )
+    assert column(scaled, "y") == pytest.approx(column(plain, "y"))
+
+
+def test_a_simulated_series_stops_before_the_rings_filling_limits_it(tmp_path):
+    model = tasep.Ring(100, 10, {9: r})
+    chart = display.plot(tasep.simulate_series(model, r, 0.01, seed=1))
+    x, y = (column(published(chart, tmp_path), name)[-1] for name in "xy")
+    assert y == pytest.approx(tasep.simulate(model.subs({r: x}), seed=1).current, rel=0.05)
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_a_series_takes_its_values_in_order_and_owns_up_to_a_short_run(tmp_path):
+    series = tasep.simulate_series(Open(8, {4: r}), r, seed=1, max_hops=2e4)
+    chart = display.plot(series, r=[0.2, 0.01, 0.1])
+    assert column(published(chart, tmp_path), "x") == [0.01, 0.1, 0.2]
+    assert "not converged" in chart[0].ax.get_title("left")
+    with pytest.raises(ValueError, match="cannot be -1"):
+        display.plot(series, r=[0.1, -1])
+
+
+def test_a_single_point_can_be_seen():
+    run, series = tasep.simulate(Open(1), seed=1), tasep.expand(Open(8, {4: r}), r)
+    for chart in display.plot(run), display.plot(series, r=[0.1]):
+        assert chart[0].ax.lines[0].get_marker() == "o"
