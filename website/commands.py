@@ -15,7 +15,8 @@ def page() -> str:
         context = click.Context(command, info_name=name)
         usage = " ".join(["tasep", name, *command.collect_usage_pieces(context)])
         parts += [f"## tasep {name}", f"`{usage}`", *_paragraphs(command.help)]
-        records = filter(None, (option.get_help_record(context) for option in command.params))
+        options = [param for param in command.params if isinstance(param, click.Option)]
+        records = filter(None, (option.get_help_record(context) for option in options))
         rows = [f"| `{flags}` | {_literal(text)} |" for flags, text in map(_in_cells, records)]
         parts += ["\n".join(["| option | meaning |", "| --- | --- |", *rows])]
         parts += _paragraphs(command.epilog)

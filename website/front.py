@@ -39,8 +39,8 @@ def write(
 
 def _topics(readme: Path) -> dict[str, str]:
     """The README's table of the docs: each page's topic, in the table's order."""
-    row = r"^\| *\[[^]]*\]\(docs/([^)#]+)\) *\| *(.*?) *\|$"
-    return dict(re.findall(row, readme.read_text("utf-8"), re.MULTILINE))
+    rows = re.findall(r"^\|([^|]*)\| *([^|]*?) *\|$", readme.read_text("utf-8"), re.MULTILINE)
+    return {name: topic for pages, topic in rows for name in re.findall(r"\(docs/(.+?)\)", pages)}
 
 
 def _card(path: Path, thumbnails: Path) -> str:

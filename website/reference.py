@@ -1,12 +1,10 @@
 """The reference pages, from the docstrings and the commands' help. Docstrings are Markdown."""
 
 import ast
-import dataclasses
 import importlib
 import inspect
 import re
 import sys
-import textwrap
 from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
@@ -78,6 +76,8 @@ def _classes_behind(item: Any) -> Iterator[Any]:
     if inspect.isclass(item):
         yield from item.__bases__
         annotations = list(_fields(item).values())
+        if inspect.isfunction(indexing := vars(item).get("__getitem__")):
+            yield from _classes_behind(indexing)
         for member in _members(item).values():
             yield from _classes_behind(_function(member))
     else:
@@ -107,14 +107,12 @@ def _members(cls: type) -> dict[str, Any]:
 
 
 def _fields(cls: type) -> dict[str, Any]:
-    """The public attributes, declared or set by `__init__`, with their types where declared."""
+    """The public attributes, declared or set by a method, with their types where declared."""
     fields = dict(inspect.get_annotations(cls))
-    if "__init__" in vars(cls) and not dataclasses.is_dataclass(cls):
-        source = textwrap.dedent(inspect.getsource(vars(cls)["__init__"]))
-        for node in ast.walk(ast.parse(source)):
-            match node:
-                case ast.Attribute(ast.Name("self"), name, ast.Store()):
-                    fields.setdefault(name, inspect.Signature.empty)
+    for node in ast.walk(ast.parse(inspect.getsource(cls))):
+        match node:
+            case ast.Attribute(ast.Name("self"), name, ast.Store()):
+                fields.setdefault(name, inspect.Signature.empty)
     return {name: kind for name, kind in fields.items() if not name.startswith("_")}
 
 
@@ -131,7 +129,8 @@ def _type(annotation: Any, names: dict[Any, str]) -> Any:
         return annotation
     text = annotation if isinstance(annotation, str) else inspect.formatannotation(annotation)
     text = re.sub(r"ForwardRef\('(.*?)'\)|~", r"\1", text)
-    text = text.replace(inspect.formatannotation(ArrayLike), "ArrayLike")
+    for spelt_out in repr(ArrayLike), inspect.formatannotation(ArrayLike):
+        text = text.replace(spelt_out, "ArrayLike")
     text = re.sub(r"ndarray\[(?:[^][]|\[[^][]*\])*\]", "ndarray", text)
     public = {}
     for item, name in names.items():

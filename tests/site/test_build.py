@@ -116,9 +116,12 @@ def test_the_reference_has_every_export_and_the_results_members(tmp_path):
         "class} SteadyState",
         "class} Sensitivity",
         "class} Explorer",
+        "attribute} shown",
+        "class} Panel",
         "method} subs(",
     ]:
         assert entry in pages["results"]
+    assert "_SupportsArray" not in "".join(pages.values())
     assert "--codon-rates" in pages["command-line"]
 
 

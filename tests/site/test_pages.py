@@ -104,7 +104,6 @@ def test_the_first_screen_holds_a_live_explorer(browser, site, device):
 
 def test_a_phone_reaches_the_menus_and_keeps_the_sliders_in_view(browser, site):
     with reader(browser, site, PHONE) as (page, visit):
-        page.set_default_timeout(30_000)
         visit("index.html")
         page.locator(".primary-toggle:visible").click()
         page.locator("a[href^='notebooks/04']:visible").first.click()
