@@ -89,7 +89,8 @@ def _series(series: Any, values: dict[str, Iterable[float]]) -> Chart:
         meaning = "band: its estimated error"
     else:
         powers = x[:, None] ** np.array([1, 2])
-        y, error = powers @ series.coefficients, powers @ series.errors
+        with np.errstate(invalid="ignore"):  # too small a budget leaves infinite errors
+            y, error = powers @ series.coefficients, powers @ series.errors
         meaning = "band: the errors of its two terms alone" if series.converged else "not converged"
     known = np.isfinite(error)
     chart, order = Chart(), len(series.coefficients)
@@ -100,13 +101,13 @@ def _series(series: Any, values: dict[str, Iterable[float]]) -> Chart:
 
 def _useful_range(series: Any) -> np.ndarray:
     c1 = series.coefficients[0]
-    if not _is_number(c1) or not c1 > 0:
+    if len(series.model.symbols) > 1 or not c1 > 0:
         return np.linspace(0, 1, 60)
     safe = _least_capacity(series.model) / float(c1)  # up to here, the slow bonds set the current
     if not hasattr(series, "evaluate"):
         bend = abs(series.coefficients[1]) / c1
         return np.linspace(0, 1 / max(bend / 0.2, 1 / (0.8 * safe)), 60)
-    trials = safe * np.geomspace(1e-12, 1e6, 361)
+    trials = safe * np.geomspace(1e-12, 1e3, 301)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)  # finding the end is the purpose here
         y, error = series.evaluate(trials)

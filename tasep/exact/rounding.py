@@ -4,6 +4,8 @@ A coefficient is a sum of weights of both signs. Where the rates differ widely, 
 far larger than their sum, and their rounding errors swamp it.
 """
 
+import math
+import statistics
 import sys
 import warnings
 from collections.abc import Callable
@@ -32,11 +34,11 @@ def doubt(window: Window, what: str, orders: Orders, sizes: list[float]) -> floa
     with np.errstate(all="ignore"):
         for k in range(1, len(orders)):
             # A coefficient may truly be zero. Then compare with the size that its order suggests.
-            typical = np.median(np.abs(list(orders[k].values()))) / unit
+            typical = statistics.median(map(abs, orders[k].values())) / unit
             scale = np.maximum(typical, step**k)
             error = MARGIN * sys.float_info.epsilon * amplification * sizes[k]
             worst = np.maximum(worst, error / scale if error else 0)
-    return float(np.nan_to_num(worst, nan=np.inf))
+    return math.inf if math.isnan(worst) else float(worst)
 
 
 def mended(
@@ -70,12 +72,13 @@ def mended(
 
 def warn_past_range(window: Window, what: str, orders: Orders) -> None:
     """Say so if an order has overflowed to infinity, or may have underflowed to zero."""
-    unit, step = _scales(window, what)
     for k, order in enumerate(orders):
-        largest = np.abs(list(order.values())).max()
-        with np.errstate(all="ignore"):
-            vanished = max(largest, unit * step**k) < sys.float_info.min
-        if vanished or not np.isfinite(largest):
+        size = sum(map(abs, order.values()))
+        vanished = size < sys.float_info.min
+        if vanished:  # then it is a true zero, unless the rates suggest so small a number
+            unit, step = _scales(window, what)
+            vanished = unit * min(step, 1) ** k < sys.float_info.min
+        if vanished or not math.isfinite(size):
             warnings.warn(
                 f"The series of the {what} leaves the range of floats at order {k + 1}. Lower the "
                 "order, give the rates in a unit that brings them near 1, or as fractions.",

@@ -15,6 +15,7 @@ from tasep.model import as_rate, symbols_in
 
 ROUNDING = 1e-15
 UNEQUAL = 4  # how much more the missing terms may be, where the multiples of r differ widely
+LARGEST_JUMP = 0.01  # of the first term; a larger tail is already wide enough
 LIMITING = 0.5  # what may change the current by this share is said to limit it
 
 
@@ -73,7 +74,8 @@ class Estimator:
         least_ratio = slow_rate * max(lags)
         tail = _tail(terms, least_ratio, rational - plain, pade)
         # A faster slow bond shows first in some later term, and its terms then grow in jumps.
-        tail *= 1 + UNEQUAL * self._surroundings.inequality**2
+        jump = UNEQUAL * self._surroundings.inequality**2 * tail
+        tail += min(jump, LARGEST_JUMP * terms[0])
         # A current rises with r. While the sums do too, they may place it below its ceiling.
         j, most = _ceiling(terms, lags), max(plain, rational) + tail
         if 0 < most < j and sums.pade([t * 0.9**k for k, t in enumerate(terms, 1)]) < rational:
