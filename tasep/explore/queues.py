@@ -57,7 +57,7 @@ def two_kinds(r1: float = 0.1, r2: float = 0.3) -> View:
     density = Plot(right, runs.site_axis(model.L), runs.DENSITY)
     for sites, name, color in (TYPE_1, "1", style.WALL), (TYPE_2, "2", style.GREEN):
         runs.draw_walls(density, sites, color)
-        for site in sites:
+        for site in (x for x in sites if x + 5 not in sites):  # a close pair has room for one label
             density.text(site + 0.5, 1.04, name, color=color, size=11)
     runs.draw_density(density, both)
 

@@ -121,6 +121,14 @@ def test_gene_control():
     assert totals["initiation, α"][0] < 0.01 and totals["codons 715 to 750"][0] > 0.6
 
 
+def test_filling_gene():
+    # To first order in alpha, the density is alpha times the dwell time.
+    sparse, full = (explore.filling_gene(alpha).shown for alpha in (0.001, 1))
+    assert sparse["miss"] < 0.02 and full["miss"] > 0.15
+    first_order = 0.001 / sparse["model"].float_rates()[1:]
+    assert sparse["run"].density == pytest.approx(first_order, rel=0.1)
+
+
 def test_a_failed_redraw_says_so_until_the_next_one(monkeypatch):
     def interrupted(*_, **__):
         raise KeyboardInterrupt
