@@ -18,7 +18,7 @@ dependencies:
   - openpyxl>=3.1
   - pandas>=2.2.2
   - papermill>=2.6
-  - pillow>=10
+  - pillow>=11
   - python-flint>=0.8
   - scipy>=1.15
   - sympy>=1.14

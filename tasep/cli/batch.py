@@ -57,9 +57,12 @@ class Notebook:
 
 
 def execute(
-    path: Path, parameters: dict[str, Any], out: Path, cores: int
+    path: Path, parameters: dict[str, Any], out: Path, cwd: Path, cores: int
 ) -> tuple[Path, str | None, list[str]]:
-    """Run one notebook, with its figures going to `out`. Returns it, any failure, its warnings."""
+    """Run one notebook, with its figures going to `out`. Returns it, any failure, its warnings.
+
+    The user's files are found from `cwd`: a worker that is used again may have started elsewhere.
+    """
     import papermill
     from nbclient.exceptions import CellTimeoutError, DeadKernelError
 
@@ -71,6 +74,7 @@ def execute(
                 path,
                 None,
                 {**parameters, "out": str(out)},
+                cwd=cwd,
                 kernel_name="python3",
                 progress_bar=False,
                 execution_timeout=CELL_SECONDS,

@@ -122,7 +122,10 @@ def _run(
     workers = min(joblib.cpu_count(), len(chosen))
     cores = joblib.cpu_count() // workers
     # The later notebooks take longest, so they start first.
-    tasks = (joblib.delayed(execute)(p, parameters[p], staging, cores) for p in reversed(by_path))
+    tasks = (
+        joblib.delayed(execute)(path, parameters[path], staging, Path.cwd(), cores)
+        for path in reversed(by_path)
+    )
     with progress_bar("running", len(chosen), " notebooks") as bar:
         results = joblib.Parallel(workers, return_as="generator_unordered")(tasks)
         for path, failure, cautions in results:
