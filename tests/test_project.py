@@ -25,7 +25,7 @@ MAY_IMPORT = {
     "exact": {"model"},
     "simulation": {"model"},
     "inference": {"model", "simulation"},
-    "genes": {"model", "readers", "simulation", "inference"},
+    "genes": {"model", "readers", "simulation", "inference", "check"},
     "paper": {"model", "exact", "simulation"},
     "display": {"model", "paper"},
     "explore": {"model", "exact", "simulation", "paper", "display", "genes"},

@@ -31,7 +31,6 @@ PLACES = [
 ]
 IDLE = """() => {
     const kernel = window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel;
-    if (kernel?.status === 'unknown') kernel.requestKernelInfo();  // JupyterLab 4.3 does not ask
     return kernel?.status === 'idle' && kernel.connectionStatus === 'connected';
 }"""
 SETTINGS = {

@@ -42,7 +42,9 @@ def test_the_first_notebook_opens_and_its_links_lead_to_the_docs(lab, expect):
     linking = next(x for x in shipped_notebooks() if "](../docs/" in x.read_text("utf-8"))
     page = lab.open(f"lab/workspaces/links/tree/{linking.name}")
     page.locator(".jp-MarkdownOutput a[href*='/docs/']:visible").first.click()
-    expect(page.locator(".jp-MarkdownViewer h1")).to_be_visible()
+    # Older JupyterLabs show the page's source.
+    heading = page.locator(".jp-MarkdownViewer h1, .jp-FileEditor .cm-line").first
+    expect(heading).to_contain_text("Map of the paper")
     page.close()
 
 
