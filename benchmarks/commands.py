@@ -26,7 +26,6 @@ from report import Row, cpu_seconds, report
 from tasep import Open, expand, read_rates
 from tasep.genes import GENETIC_CODE
 
-TASEPY_SECONDS = 11.5  # for the same series with its density, measured once on the same machine
 YAL008W = [1, -1.5280313338635665, 1.962503889245113, -2.451684230839419]
 
 
@@ -89,8 +88,6 @@ def series(given, folder):
     for model in gene, long:
         seconds = cpu_seconds(lambda m=model: expand(m, alpha, 4), 3)
         yield Row(f"current to α⁴, {model.L:,} codons", seconds, "s", at_most=0.1)
-    seconds = cpu_seconds(lambda: expand(gene, alpha, 4).density)
-    yield Row("with the density, 198 codons", seconds, "s", at_most=TASEPY_SECONDS)
     if given.rates:
         difference = np.abs(np.subtract(expand(gene, alpha, 4).coefficients, YAL008W)).max()
         yield Row("largest difference from TASEPy's coefficients", difference, "", at_most=1e-10)

@@ -7,6 +7,7 @@ The file is TASEPy's example gene. Without it, seeded random rates of the same l
 
 import _thread
 import resource
+import signal
 import sys
 import threading
 import time
@@ -30,6 +31,7 @@ def seconds(model, repeat=1):
 
 
 def seconds_to_stop(model, after=3):
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
     threading.Timer(after, _thread.interrupt_main).start()
     start = time.perf_counter()
     try:

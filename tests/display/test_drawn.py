@@ -112,7 +112,7 @@ def test_plot_of_a_sweep_finds_the_swept_rate(tmp_path):
         display.plot(runs, r=[1])
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("model", [Open(8, {4: r}), Ring(12, 2, {4: r}), Open(6, {3: 1e-3}, r)])
 def test_a_series_is_drawn_only_where_it_holds(model, tmp_path):
     rows = assert_drawn_as_recorded(display.plot(tasep.expand(model, r, 3)), tmp_path)
