@@ -1,6 +1,7 @@
 """The series of the current, the density and the weights, each read off the recursion."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from tasep.exact import rounding
@@ -68,12 +69,15 @@ class Observables:
     def _orders(self, window: Window, what: str, read: Reading) -> list[dict[Any, Any]]:
         """The reading of each order, as results."""
         field = self._field(window)
-        if not field.floats:
-            recursion = Recursion(window.model, window.slow, field)
-            orders = [read(recursion, term) for term in recursion.terms(self._order)]
-        else:
+        if field.floats:
             orders = self._in_floats(window, what, read)
+        else:
+            orders = self._in_field(window, field, read)
         return [{name: field.result(x) for name, x in order.items()} for order in orders]
+
+    def _in_field(self, window: Window, field: Field, read: Reading) -> list[dict[Any, Any]]:
+        recursion = Recursion(window.model, window.slow, field)
+        return [read(recursion, term) for term in recursion.terms(self._order)]
 
     def _in_floats(self, window: Window, what: str, read: Reading) -> list[dict[Any, Any]]:
         blocked, *moving = limits.reached(window, self._order)
@@ -85,11 +89,7 @@ class Observables:
         for term in recursion.terms(self._order):
             orders.append(read(recursion, term))
             sizes.append(recursion.sweep.size(term))
-
-        def in_balls() -> list[dict[Any, Any]]:
-            recursion = Recursion(window.model, window.slow, Balls())
-            return [read(recursion, term) for term in recursion.terms(self._order)]
-
+        in_balls = partial(self._in_field, window, Balls(), read)
         doubt = rounding.doubt(window, what, orders, sizes)
         work = limits.share_of_balls(blocked, blocked + sum(moving))
         orders = rounding.mended(orders, doubt, in_balls, work, self._effort, what)
