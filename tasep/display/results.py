@@ -8,7 +8,7 @@ import numpy as np
 
 from tasep.display import style
 from tasep.display.chart import Chart, Panel, literal
-from tasep.model import Lattice, Ring
+from tasep.model import Lattice, Ring, symbols_in
 
 MOST_WALLS = 20  # more lines than this would hide the curve
 USEFUL = 0.1  # by default a series is drawn until its error is this share of its value
@@ -117,7 +117,7 @@ def _useful_range(series: Any) -> np.ndarray:
 
 def _least_capacity(model: Lattice) -> float:
     """What the lattice would carry if every bond had its lowest regular rate."""
-    rates = [float(p) for p in model.bond_rates.values() if _is_number(p)]
+    rates = [float(p) for p in model.bond_rates.values() if not symbols_in(p)]
     if len(model.bond_rates) < len(model.bonds) or not rates:
         rates.append(1)
     if isinstance(model, Ring):
@@ -180,7 +180,3 @@ def _mark_walls(panel: Panel, model: Any) -> None:
 
 def _measured(run: Any) -> str:
     return f"{run.current:.5g} ± {run.current_error:.2g}" + ", not converged" * (not run.converged)
-
-
-def _is_number(rate: Any) -> bool:
-    return getattr(rate, "is_number", True)
