@@ -28,7 +28,7 @@ site: .venv/installed-site
 	$(BIN)/python -m website $(OPTIONS)
 
 test-site: site .venv/installed-test-all
-	TASEP_SITE=build/site $(PYTEST) tests/site tests/display/test_site_explorers.py
+	TASEP_SITE=build/site $(PYTEST) tests/website
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check

@@ -16,7 +16,7 @@ import numpy as np
 from report import Row, report
 
 from tasep import explore
-from tests.display.browsing import chromium, jupyterlab, site_pages
+from tests.browsing import chromium, jupyterlab, site_pages
 
 MOVES = {"lab": 12, "site": 60}  # of each explorer
 

@@ -99,7 +99,7 @@ def test_what_the_docs_name_exists(path):
 
 
 def test_every_export_is_documented():
-    """And so is each member of a result. tests/site looks for them all in the built reference."""
+    """And so is each member of a result. tests/website looks for each in the built reference."""
     constants = {}
     for path in (ROOT / "tasep").rglob("*.py"):
         constants |= {k: v for k, v in field_docstrings(path.read_text("utf-8")).items() if v}

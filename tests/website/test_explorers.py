@@ -20,7 +20,7 @@ from tasep import explore
 from tasep.cli.notebooks import shipped_notebooks
 from tasep.explore.layout import Cells, Dots, Text
 from tasep.explore.widget import DEFINITIONS, RATE, Slider
-from tests.display.browsing import site_pages
+from tests.browsing import site_pages
 from website.explorers import explorer_in, html, write_assets
 from website.explorers.precompute import stops
 

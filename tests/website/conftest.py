@@ -3,10 +3,6 @@ from pathlib import Path
 
 import pytest
 
-from tests.display.conftest import browser
-
-__all__ = ["browser"]
-
 
 @pytest.fixture(scope="session")
 def site():

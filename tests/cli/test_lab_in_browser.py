@@ -7,7 +7,7 @@ import pytest
 from tasep import explore
 from tasep.cli.notebooks import shipped_notebooks
 from tasep.explore.widget import DEFINITIONS
-from tests.display.browsing import IDLE, PATIENCE, command, jupyterlab
+from tests.browsing import IDLE, PATIENCE, command, jupyterlab
 
 ADVICE = "This is a still picture"
 PICTURES = ".jp-OutputArea img:visible"

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 import nbformat
 import pytest
 
-from tests.display.browsing import PATIENCE
+from tests.browsing import PATIENCE
 from website import ROOT, links
 
 PHONE = {"viewport": {"width": 375, "height": 667}, "color_scheme": "dark"}
