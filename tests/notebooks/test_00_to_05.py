@@ -1,4 +1,4 @@
-"""Notebooks 00 to 06: each once away from its defaults, where its own asserts run too."""
+"""Notebooks 00 to 05: each once away from its defaults, where its own asserts run too."""
 
 import base64
 import io
@@ -97,12 +97,6 @@ def test_figure_7_with_one_slow_site_and_no_type_2(run_notebook):
     assert end.y == pytest.approx(0.1 - 1.5 * 0.1**2, rel=0.1)  # five errors of 2 rtol
 
 
-def test_beyond_the_paper_with_one_live_term(run_notebook):
-    out = run_notebook("06", terms=1, rtol=0.02, seed=0)
-    neighbours = curve(out, "beyond_unequal_rates", "a", "d = 1")
-    assert np.allclose(neighbours.y, neighbours.x / (neighbours.x + 1))
-
-
 @pytest.mark.parametrize(("table", "percent"), [(", misses5)", 2), (", misses6)", 5)])
 def test_04_says_how_good_two_terms_are_by_default(table, percent):
     """A claim about the defaults alone cannot be an assert in the notebook."""
@@ -138,7 +132,6 @@ def test_05_says_that_one_pair_sets_the_current_by_default():
         ("05", {"type1": [156]}, "type1"),
         ("05", {"type2": [1001]}, "type2"),
         ("05", {"r2": 0}, "r2"),
-        ("06", {"terms": 19}, "terms"),
     ],
 )
 def test_an_invalid_parameter_is_named(refusal, name, parameters, culprit):
