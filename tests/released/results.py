@@ -4,16 +4,19 @@ Run under a release, this stores the results and their readings in the folder na
 line. `test_pickles.py` then loads them under today's package, and reads them again.
 """
 
+import contextlib
 import json
 import pickle
 import sys
 import tempfile
+import zlib
 from pathlib import Path
 
+import numpy as np
 import sympy
 
 import tasep
-from tasep import Open, Ring, genes, paper
+from tasep import Open, Ring, display, genes, paper
 from tasep.simulation import NotConverged
 
 r, p = sympy.symbols("r p")
@@ -22,9 +25,14 @@ LANE = Open.from_rates([1, 1, 0.25, 1], alpha=0.5)
 
 
 def read(reader, text, **options):
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "file.txt").write_text(text)
-        return reader(Path(folder, "file.txt"), **options)
+    """What `reader` makes of a file that holds `text`.
+
+    The file is named by a plain string. A `Path` would end up in the pickle of an error, and one
+    that was made on Linux does not load on Windows.
+    """
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        Path("file.txt").write_text(text)
+        return reader("file.txt", **options)
 
 
 def used(result, reading):
@@ -46,7 +54,25 @@ def state(result):
 
 
 def tabled(result):
-    return result.to_json(), result.table().to_csv()
+    return result.to_json(), result.table().to_csv(lineterminator="\n")
+
+
+def swept(runs):
+    """As `tabled`, but without the columns that later releases add after these."""
+    first_columns = runs.table().iloc[:, :5]
+    return runs.to_json(), first_columns.to_csv(lineterminator="\n")
+
+
+def noise(result):
+    return result.fano, result.to_json()
+
+
+def rounded_noise(result):
+    return round(result.fano, 9)
+
+
+def first_order(method):
+    return method.B, method.f(1)
 
 
 def each(reading):
@@ -90,7 +116,7 @@ RESULTS = {
     "state_symbols": (lambda: tasep.solve(Open(2, {1: r})), state),
     "state_used": (lambda: used(tasep.solve(Open(3)), state), state),
     "run": (lambda: tasep.simulate(LANE, seed=1), tabled),
-    "runs": (lambda: tasep.sweep([LANE, Open(3)], seed=1, workers=1), tabled),
+    "runs": (lambda: tasep.sweep([LANE, Open(3)], seed=1, workers=1), swept),
     "trajectory": (
         lambda: tasep.trajectory(LANE, 5, seed=1, frames=4),
         lambda result: [result.times.tolist(), result.occupations.tolist()],
@@ -122,6 +148,29 @@ RESULTS = {
     ),
     "refusal": (refusal, lambda error: isinstance(error, ValueError)),
     "warning": (lambda: NotConverged("too short"), str),
+    # These are stored from d2771e7 on.
+    "fano_later": (lambda: tasep.solve(Open(3, {2: "1/3"})), fields("fano")),
+    "fano_fractions": (lambda: used(tasep.solve(Ring(5, 2, {3: "1/3"})), noise), noise),
+    "fano_floats": (lambda: used(tasep.solve(LANE), rounded_noise), rounded_noise),
+    "fano_symbols": (lambda: used(tasep.solve(Open(1, alpha=r)), noise), noise),
+    "hop_times": (lambda: tasep.hop_times(LANE, 2, samples=2, seed=1), np.ndarray.tolist),
+    "series_footprint": (lambda: tasep.expand(Open(7, {4: r}, footprint=2), r), series),
+    "method_used": (lambda: used(paper.Method(RING, r), first_order), first_order),
+    "gene_with_stop": (lambda: read(tasep.read_genes, ">a\nATGAAATAG\n")[0], fields("stop")),
+    "codon_rates_with_stop": (
+        lambda: read(tasep.read_codon_rates, codon_table() + "TAA 2\n"),
+        fields("stops"),
+    ),
+    "profile_with_gap": (
+        lambda: read(genes.read_profiles, "position,reads\n1,7\n2,2\n4,5\n5,3\n")[0],
+        fields("values", "roles", "absent", "utr_rows"),
+    ),
+    "refusal_text": (refusal, str),
+    "typeset": (lambda: display.equation("j", r / 2), fields("plain", "markdown")),
+    "film": (
+        lambda: display.film({"lane": [[1, 0], [0, 1]]}),
+        lambda result: zlib.crc32(result.png),
+    ),
 }
 
 if __name__ == "__main__":

@@ -93,33 +93,41 @@ def notebooks(root):
     return found
 
 
-def _of_release(root):
-    from website.reference import _names  # of that release: its exports, and what they return
+def released_names(root):
+    """Each export, and each name that the notebooks import, as `module:name`."""
+    names = set()
+    for module in ["tasep", *(f"tasep.{name}" for name in MODULES.split())]:
+        names |= {f"{module}:{name}" for name in importlib.import_module(module).__all__}
 
-    code = "\n".join(x for path in root.glob("notebooks/*.ipynb") for x in code_cells(path))
-    docs = "\n".join(x.read_text("utf-8") for x in [root / "README.md", *root.glob("docs/*.md")])
-    told = set(re.findall(r"[`.](\w+)", docs + code))
-    modules = ["tasep", *(f"tasep.{name}" for name in MODULES.split())]
-    exports = {f"{x}:{name}" for x in modules for name in importlib.import_module(x).__all__}
+    code = "\n".join(cell for path in root.glob("notebooks/*.ipynb") for cell in code_cells(path))
     for node in ast.walk(ast.parse(code)):
         if isinstance(node, ast.ImportFrom) and node.module.startswith("tasep"):
-            exports |= {f"{node.module}:{alias.name}" for alias in node.names}
-    exports |= {f"tasep.genes.parameters:{x}" for x in re.findall(r"\bchosen_\w+(?=\()", code)}
+            names |= {f"{node.module}:{alias.name}" for alias in node.names}
+    for name in re.findall(r"\bchosen_\w+(?=\()", code):
+        names.add(f"tasep.genes.parameters:{name}")
+    return sorted(names)
+
+
+def whole_surface(root):
+    from tests.exports import public_classes  # it imports this module
+
+    classes_by_name = {f"{cls.__module__}:{cls.__name__}": cls for cls in public_classes()}
     return {
-        "exports": {name: signature(pkgutil.resolve_name(name)) for name in sorted(exports)},
-        "members": {
-            f"{cls.__module__}:{cls.__name__}": {k: v for k, v in members(cls).items() if k in told}
-            for cls in filter(inspect.isclass, _names())
-        },
+        "exports": {name: signature(pkgutil.resolve_name(name)) for name in released_names(root)},
+        "members": {name: members(classes_by_name[name]) for name in sorted(classes_by_name)},
         "commands": commands(),
         "notebooks": notebooks(root),
     }
 
 
+def print_an_entry_a_line(surface):
+    parts = []
+    for title, entries in surface.items():
+        lines = [f"{json.dumps(name)}: {json.dumps(entry)}" for name, entry in entries.items()]
+        parts.append(f'"{title}": {{\n' + ",\n".join(lines) + "\n}")
+    print("{" + ",\n".join(parts) + "}")
+
+
 if __name__ == "__main__":
     sys.path.insert(0, "")
-    parts = [
-        f'"{title}": {{\n' + ",\n".join(json.dumps({k: v})[1:-1] for k, v in part.items()) + "\n}"
-        for title, part in _of_release(Path.cwd()).items()
-    ]
-    print("{" + ",\n".join(parts) + "}")
+    print_an_entry_a_line(whole_surface(Path.cwd()))

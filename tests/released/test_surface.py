@@ -5,10 +5,17 @@ import json
 import pkgutil
 from pathlib import Path
 
+import pytest
+
 from tests.released import surface
 
 HERE = Path(__file__).parent
-RELEASED = json.loads((HERE / "c302ca0" / "surface.json").read_text("utf-8"))
+
+
+@pytest.fixture(params=["c302ca0", "d2771e7"])
+def released(request):
+    """The surface of each release in turn."""
+    return json.loads((HERE / request.param / "surface.json").read_text("utf-8"))
 
 
 def breaks(old, new):
@@ -39,9 +46,9 @@ def test_a_break_would_be_seen():
     assert breaks(old, surface.signature(lambda b, a=1, *, c=3, d: 0)) == ["a", "b", "c", "d"]
 
 
-def test_the_exports_and_their_signatures():
+def test_the_exports_and_their_signatures(released):
     broken = {}
-    for name, old in RELEASED["exports"].items():
+    for name, old in released["exports"].items():
         module, _, short = name.partition(":")
         assert short in getattr(importlib.import_module(module), "__all__", [short]), name
         if arguments := breaks(old, surface.signature(pkgutil.resolve_name(name))):
@@ -49,9 +56,9 @@ def test_the_exports_and_their_signatures():
     assert broken == {}
 
 
-def test_the_documented_members_of_classes():
+def test_the_documented_members_of_classes(released):
     broken, by_name = {}, {cls.__name__: cls for cls in surface.classes()}
-    for name, members in RELEASED["members"].items():
+    for name, members in released["members"].items():
         try:
             cls = pkgutil.resolve_name(name)
         except (ImportError, AttributeError):  # only a class that is pickled must keep its address
@@ -63,9 +70,9 @@ def test_the_documented_members_of_classes():
     assert broken == {}
 
 
-def test_the_commands_and_their_options():
+def test_the_commands_and_their_options(released):
     today = surface.commands()
-    for command, options in RELEASED["commands"].items():
+    for command, options in released["commands"].items():
         assert {x: today[command].get(x, [None])[0] for x in options} == {
             x: values for x, (values, _) in options.items()
         }
@@ -73,8 +80,8 @@ def test_the_commands_and_their_options():
         assert needed[0] <= needed[1]
 
 
-def test_the_notebooks_with_their_parameters_and_figures():
+def test_the_notebooks_with_their_parameters_and_figures(released):
     today = surface.notebooks(HERE.parents[1])
-    for notebook, parts in RELEASED["notebooks"].items():
+    for notebook, parts in released["notebooks"].items():
         for part, names in parts.items():
             assert set(names) <= set(today[notebook][part]), notebook
