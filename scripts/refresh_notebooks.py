@@ -24,10 +24,8 @@ for path in map(Path, sys.argv[1:]):
         cell.id = f"cell-{number}"
         tags = cell.metadata.get("tags", [])
         cell.metadata = {"tags": tags} if tags else {}
-        if "solution" in tags or "hide-input" in tags:
+        if "hide-input" in tags:
             cell.metadata["jupyter"] = {"source_hidden": True}
-        if "solution" in tags and cell.cell_type == "code":
-            cell.metadata["jupyter"]["outputs_hidden"] = cell.metadata["collapsed"] = True
         for output in cell.get("outputs", []):
             # Without a kernel the widget is dead, and its still picture should show instead.
             output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)

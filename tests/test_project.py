@@ -21,7 +21,9 @@ from tests.exports import exports, field_docstrings, member_docstrings, public_c
 ROOT = Path(__file__).parents[1]
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-TAGS = {"parameters", "checks", "solution", "hide-input"}
+TAGS = {"parameters", "checks", "hide-input"}
+# A blank screen. JupyterLab ignores the unit vh, and so takes the height of a very tall window.
+GAP = '<div style="height: 2200px; height: 100vh"></div>'
 
 
 def each(paths):
@@ -128,13 +130,39 @@ def test_notebooks_are_committed_run_and_clean(path):
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
     assert code[0].metadata.tags == ["parameters"] and "widgets" not in notebook.metadata
     for cell in notebook.cells:
-        folded = not {"solution", "hide-input"}.isdisjoint(cell.metadata.get("tags", []))
+        folded = "hide-input" in cell.metadata.get("tags", [])
         assert cell.metadata.get("jupyter", {}).get("source_hidden", False) == folded
     for cell in code:
         assert "NBVAL" not in cell.source and set(cell.metadata.get("tags", [])) <= TAGS
         assert all(output.get("name") != "stderr" for output in cell.outputs)
         if "explore." in cell.source:
             assert set(cell.outputs[0].data) == {"image/png", "text/plain"}
+
+
+def numbered(cells, word):
+    """The text of each cell that has a heading such as "Exercise 1", by its number."""
+    headings = [re.match(rf"### {word} (\d+)\n", cell.source) for cell in cells]
+    return {int(heading[1]): heading.string for heading in headings if heading}
+
+
+@each(NOTEBOOKS)
+def test_solutions_come_last_and_are_linked_both_ways(path):
+    cells = nbformat.read(path, 4).cells
+    sections = [place for place, cell in enumerate(cells) if re.search("(?m)^## ", cell.source)]
+    lesson, last_section = cells[: sections[-1]], cells[sections[-1] :]
+    opening, *_, gap, closing = last_section
+    assert opening.source.startswith("## Solutions\n") and opening.source.endswith(GAP)
+
+    exercises = numbered(lesson, "Exercise")
+    solutions = numbered(last_section, "Solution")
+    assert exercises and list(exercises) == list(solutions) == list(range(1, len(exercises) + 1))
+    for number in exercises:
+        assert f"](#Solution-{number})" in exercises[number]
+        assert f"](#Exercise-{number})" in solutions[number]
+
+    # Run All Cells scrolls to the last cell, so no solution may be near it. The site needs neither.
+    assert gap.source == GAP and "](#Exercise-1)" in closing.source
+    assert gap.metadata.tags == closing.metadata.tags == ["remove-cell"]
 
 
 @pytest.mark.parametrize("name", ["fig5", "fig6", "fig7", "mean_field", "genes_initiation"])

@@ -4,6 +4,7 @@ import base64
 import io
 import math
 from html import escape
+from itertools import takewhile
 from pathlib import Path
 from string import Template
 
@@ -39,11 +40,12 @@ def _card(path: Path, thumbnails: Path) -> str:
 
 
 def _thumbnail(notebook: nbformat.NotebookNode) -> Image.Image | None:
-    """The notebook's figure whose shape best fits a card."""
+    """The notebook's figure whose shape best fits a card. That of a solution would give it away."""
+    lesson = takewhile(lambda cell: not cell.source.startswith("## Solutions"), notebook.cells)
     figures = [
         Image.open(io.BytesIO(base64.b64decode(output.data["image/png"])))
-        for cell in notebook.cells
-        if not explorers.explorer_in(cell) and "solution" not in cell.metadata.get("tags", [])
+        for cell in lesson
+        if not explorers.explorer_in(cell)
         for output in cell.get("outputs", [])
         if "image/png" in output.get("data", {})
     ]

@@ -1,5 +1,6 @@
-"""A committed notebook as the site shows it: live explorers, and set-up and solutions folded."""
+"""A committed notebook as the site shows it: with live explorers, and its set-up folded."""
 
+import re
 from collections.abc import Iterable, Iterator
 from copy import deepcopy
 from itertools import groupby
@@ -14,15 +15,19 @@ SET_UP = "Parameters and set-up"
 FOLDS = {
     "parameters": SET_UP,
     "checks": SET_UP,
-    "solution": "Solution",
     "draws": "The code that draws this",
 }
+LINK_TO_A_HEADING = re.compile(r"\]\(#[\w-]+\)")  # the end of [Go to solution 1](#Solution-1)
 
 
 def for_site(notebook: NotebookNode) -> NotebookNode:
     """A changed copy. Neighbouring cells of one kind share a fold."""
     notebook = deepcopy(notebook)
     notebook.metadata["language_info"] = {"name": "python", "pygments_lexer": "python"}
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown":
+            cell.source = _with_lower_case_anchors(cell.source)
+
     cells = []
     for label, group in groupby(_folds(_apart(notebook.cells)), itemgetter(0)):
         shown = [new for _, cell in group for new in _shown(cell)]
@@ -35,6 +40,11 @@ def for_site(notebook: NotebookNode) -> NotebookNode:
     for number, cell in enumerate(cells):
         cell["id"] = f"cell-{number}"
     return notebook
+
+
+def _with_lower_case_anchors(text: str) -> str:
+    """Jupyter keeps a heading's capitals in its anchor, and Sphinx does not."""
+    return LINK_TO_A_HEADING.sub(lambda link: link[0].lower(), text)
 
 
 def _apart(cells: list[NotebookNode]) -> Iterator[NotebookNode]:
@@ -52,9 +62,8 @@ def _folds(cells: Iterable[NotebookNode]) -> Iterator[tuple[str | None, Notebook
     for cell in cells:
         imports = cell.source.startswith(("import ", "from ")) and cell.get("outputs") == []
         if not (label == SET_UP and imports and "\ndef " not in cell.source):
-            label = next(
-                (FOLDS[tag] for tag in cell.metadata.get("tags", []) if tag in FOLDS), None
-            )
+            labels = [FOLDS[tag] for tag in cell.metadata.get("tags", []) if tag in FOLDS]
+            label = labels[0] if labels else None
         yield label, cell
 
 

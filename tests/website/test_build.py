@@ -57,9 +57,9 @@ def small_project(project):
         new_code_cell("from tasep import explore"),
         new_code_cell("explore.boxes(d)", outputs=[still]),
         new_code_cell("draw", metadata={"tags": ["hide-input"]}, outputs=[drawing]),
-        new_markdown_cell("In words.", metadata={"tags": ["solution"]}),
-        new_code_cell("answer", metadata={"tags": ["solution"]}, outputs=[table]),
-        new_code_cell("again", metadata={"tags": ["solution"]}),
+        new_markdown_cell("## Exercise 1\n\n[Go to solution 1](#Solution-1)"),
+        new_markdown_cell("## Solution 1"),
+        new_code_cell("answer", outputs=[table]),
     ]
     nbformat.write(new_notebook(cells=cells), project / "notebooks" / f"{FIRST_NOTEBOOK}.ipynb")
     return project
@@ -103,11 +103,10 @@ def test_a_notebook_has_live_explorers_and_folds(text):
     page = text(f"notebooks/{FIRST_NOTEBOOK}.html")
     assert 'data-explorer="boxes" data-start="{&quot;d&quot;: 5}"' in page
     assert "still picture" not in page
-    set_up, drawing, solution = re.findall(
-        r'<details class="fold">(.*?)</details>', page, re.DOTALL
-    )
+    set_up, drawing = re.findall(r'<details class="fold">(.*?)</details>', page, re.DOTALL)
     assert "import" in set_up and "boxes" not in set_up
-    assert "In words." in solution and "again" in solution and r"\(x^2\)" in solution
+    assert re.search(r'href="#solution-1">(<span[^>]*>)?Go to solution 1', page)
+    assert r"\(x^2\)" in page
     assert ">draw<" in drawing and "a drawing" not in drawing and "a drawing" in page
 
 

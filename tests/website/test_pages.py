@@ -117,17 +117,17 @@ def test_a_phone_reaches_the_menus_and_keeps_the_sliders_in_view(browser, site):
         assert page.url.endswith("#summary")
 
 
-def test_solutions_and_parameters_are_folded(browser, site):
+def test_parameters_are_folded(browser, site):
     path = ROOT / "notebooks" / "01_model.ipynb"
     code = [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
     tags = [set(cell.metadata.get("tags", [])) - {"hide-input"} for cell in code]
     with reader(browser, site, LAPTOP) as (page, visit):
         visit("notebooks/01_model.html")
-        folded = page.locator(".tag_solution, .tag_parameters, .tag_checks")
-        assert folded.count() == len(list(filter(None, tags))) > 2
+        folded = page.locator(".tag_parameters, .tag_checks")
+        assert folded.count() == len(list(filter(None, tags))) == 2
         assert not any(cell.is_visible() for cell in folded.all())
-        page.get_by_text("Solution", exact=True).first.click()
-        assert page.locator(".tag_solution").first.is_visible()
+        page.get_by_text("Parameters and set-up", exact=True).first.click()
+        assert page.locator(".tag_parameters").first.is_visible()
     assert (site / "_sources" / "notebooks" / path.name).read_bytes() == path.read_bytes()
 
 
