@@ -9,10 +9,10 @@ from .graphs import backward_graph as backward_graph
 from .graphs import balance as balance
 from .graphs import basins as basins
 from .graphs import hop_graph as hop_graph
-from .histories import critical_path as critical_path
 from .histories import film as film
 from .histories import space_time as space_time
-from .results import gene_profile as gene_profile
+from .passage import critical_path as critical_path
+from .profiles import gene_profile as gene_profile
 from .results import plot as plot
 from .typeset import equation as equation
 from .typeset import table as table

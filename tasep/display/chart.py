@@ -2,11 +2,12 @@
 
 import csv
 import io
+import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import matplotlib
 import numpy as np
@@ -19,10 +20,29 @@ from tasep.display import style
 
 COLUMNS = ["panel", "curve", "x_name", "y_name", "x", "y", "y_error", "z"]
 
+# What opens or closes a label's mathematics: both dollars of "rate $r$", but not that of "\$5".
+MATH_DOLLAR = re.compile(
+    r"""
+    (?<!\\)  # not after a backslash
+    \$
+    """,
+    re.VERBOSE,
+)
+
 
 def literal(text: str) -> str:
     """`text` as a label that is shown as typed, not read as mathematics."""
     return text.replace("$", r"\$")
+
+
+class Point(NamedTuple):
+    """A point that a panel has drawn. Only a point of a map has a value z."""
+
+    label: str
+    x: float
+    y: float
+    error: float | None
+    z: float | None
 
 
 class Panel:
@@ -31,9 +51,9 @@ class Panel:
     def __init__(self, ax: Axes) -> None:
         self.ax = ax
         """The matplotlib Axes."""
-        self.rows: list[tuple[Any, ...]] = []
+        self.rows: list[Point] = []
         """The points drawn so far, as (label, x, y, error, z)."""
-        self._drawn: Counter[str] = Counter()
+        self._drawn: Counter[str] = Counter()  # how many curves of each role there are
         ax.spines[["top", "right"]].set_visible(False)
         ax.tick_params(labelsize=9)
 
@@ -41,16 +61,20 @@ class Panel:
         """Set the title, the legend's place, and Axes properties such as xlabel or ylim."""
         self.ax.set(**properties)
         self.ax.set_title(title, loc="left", fontsize=10)
-        if legend and self.ax.get_legend_handles_labels()[0]:
+        labelled_curves, _ = self.ax.get_legend_handles_labels()
+        if legend and labelled_curves:
             self.ax.legend(loc=legend, frameon=False, fontsize=8.5)
 
     def simulated(self, x: Iterable, runs: Sequence[Any], label: str = "simulation") -> None:
         """The currents of simulation runs, with error bars."""
-        self.points(x, [run.current for run in runs], [run.current_error for run in runs], label)
+        currents = [run.current for run in runs]
+        errors = [run.current_error for run in runs]
+        self.points(x, currents, errors, label)
 
     def points(self, x: Iterable, y: Iterable, error: Iterable, label: str) -> None:
         """Any simulated values, with error bars."""
-        self.ax.errorbar(*self._record(label, x, y, error), label=label, **self._look("simulated"))
+        x, y, error = self._record(label, x, y, error)
+        self.ax.errorbar(x, y, error, label=label, **self._next_look("simulated"))
 
     def cursor(self, x: float, run: Any) -> None:
         """A large dot at the point that the sliders have chosen."""
@@ -78,14 +102,14 @@ class Panel:
     ) -> None:
         """Any curve, in a band of its error."""
         x, y, error = self._record(label, x, y, error)
-        look = {**self._look(role), **look}
+        look = self._next_look(role) | look
         self.ax.fill_between(x, y - error, y + error, color=look["color"], alpha=0.3, linewidth=0)
         self.ax.plot(x, y, label=label, **look)
 
     def bars(self, x: Iterable, y: Iterable, error: Iterable, label: str) -> None:
         """Simulated values at whole numbers, as bars from zero, with error bars."""
         x, y, error = self._record(label, x, y, error)
-        # As lines, since a bar one site wide would vanish on a long lattice.
+        # The bars are thick lines, since a bar one site wide would vanish on a long lattice.
         width = np.clip(250 / len(x), 1, 14)
         self.ax.vlines(x, 0, y, style.BLUE, linewidth=width, label=label)
         self.ax.vlines(x, y - error, y + error, style.INK, linewidth=0.6)
@@ -108,16 +132,19 @@ class Panel:
         self.ax.imshow(values, origin="lower", cmap="cividis", aspect="auto")
         self.ax.set_xticks(range(len(x)), map(str, x))
         self.ax.set_yticks(range(len(y)), map(str, y))
+
+        dark_below = values.min() + 0.55 * np.ptp(values)  # darker cells need white digits
         for i, row in enumerate(values):
-            self._record(label, x, [y[i]] * len(x), values=row)
+            self._record(label, x, [y[i]] * len(x), z=row)
             for j, value in enumerate(row):
-                color = "white" if value < values.min() + 0.55 * np.ptp(values) else style.INK
+                color = "white" if value < dark_below else style.INK
                 self.ax.text(j, i, f"{value:.3f}", ha="center", va="center", color=color, size=8)
 
     def mark(self, sites: Iterable[int], color: str = style.WALL) -> None:
         """Thin lines at the bonds after these sites."""
-        where = self.ax.get_xaxis_transform()
-        self.ax.vlines([i + 0.5 for i in sites], 0, 1, color, linewidth=0.7, transform=where)
+        bonds = [site + 0.5 for site in sites]
+        full_height = self.ax.get_xaxis_transform()  # y runs from 0 to 1, whatever the data
+        self.ax.vlines(bonds, 0, 1, color, linewidth=0.7, transform=full_height)
 
     def clear(self) -> None:
         """Remove what was drawn but keep the axes, which are slow to build."""
@@ -129,20 +156,43 @@ class Panel:
         self._drawn.clear()
 
     def _line(self, role: str, x: Iterable, y: Iterable, label: str, look: dict) -> None:
-        self.ax.plot(*self._record(label, x, y)[:2], label=label, **{**self._look(role), **look})
+        """Draw a line in the next look of its role. What `look` names takes precedence."""
+        x, y, _ = self._record(label, x, y)
+        look = self._next_look(role) | look
+        self.ax.plot(x, y, label=label, **look)
 
-    def _look(self, role: str) -> dict[str, Any]:
+    def _next_look(self, role: str) -> dict[str, Any]:
+        """The look of one more curve in this role. After the last look, the first comes again."""
+        looks = style.LOOKS[role]
+        look = looks[self._drawn[role] % len(looks)]
         self._drawn[role] += 1
-        return style.LOOKS[role][(self._drawn[role] - 1) % len(style.LOOKS[role])]
+        return look
 
     def _record(
-        self, label: str, x: Iterable, y: Iterable, error: Any = None, values: Any = None
+        self, label: str, x: Iterable, y: Iterable, error: Any = None, z: Any = None
     ) -> tuple[Any, Any, Any]:
-        x, y = np.array(list(x), float), np.array(list(y), float)
-        error = None if error is None else np.array(list(error), float)
-        extra = ([None] * len(x) if z is None else z.tolist() for z in (error, values))
-        self.rows += [(label, *row) for row in zip(x.tolist(), y.tolist(), *extra, strict=True)]
+        """Add a curve's points to `rows`. Returns x, y and the error as arrays, for drawing."""
+        x, y = _floats(x), _floats(y)
+        errors = heights = [None] * len(x)
+        if error is not None:
+            error = _floats(error)
+            errors = error.tolist()
+        if z is not None:
+            heights = z.tolist()
+
+        points = zip(x.tolist(), y.tolist(), errors, heights, strict=True)
+        self.rows += [Point(label, *point) for point in points]
         return x, y, error
+
+
+def _floats(values: Iterable) -> np.ndarray:
+    return np.array(list(values), float)
+
+
+def legend_above(panel: Panel) -> None:
+    """Put a panel's legend in one row above its top right corner, where it hides nothing."""
+    corner = (1, 0.97)
+    panel.ax.legend(loc="lower right", bbox_to_anchor=corner, ncols=3, frameon=False, fontsize=8.5)
 
 
 class Chart:
@@ -154,12 +204,14 @@ class Chart:
     def __init__(
         self, panels: int = 1, *, rows: int = 1, width: float | None = None, height: float = 3.0
     ) -> None:
-        columns = -(-panels // rows)
-        size = width or (style.WIDTH if columns > 1 else 5.0), height
-        self.figure = Figure(size, layout="constrained", facecolor="white")
+        columns = math.ceil(panels / rows)
+        if not width:
+            width = style.WIDTH if columns > 1 else 5.0
+        self.figure = Figure((width, height), layout="constrained", facecolor="white")
         """The matplotlib Figure."""
-        FigureCanvasAgg(self.figure)
-        self._panels = [Panel(self.figure.add_subplot(rows, columns, i + 1)) for i in range(panels)]
+        FigureCanvasAgg(self.figure)  # this lets the figure be drawn without pyplot
+        axes = [self.figure.add_subplot(rows, columns, i + 1) for i in range(panels)]
+        self._panels = [Panel(ax) for ax in axes]
 
     def __getitem__(self, i: int) -> Panel:
         return self._panels[i]
@@ -180,10 +232,14 @@ class Chart:
 
     def save(self, path: str | Path) -> None:
         """Write the picture, in the format that the file's ending names."""
-        steady = {".pdf": {"CreationDate": None}}.get(Path(path).suffix.lower())
+        path = Path(path)
+        metadata = None
+        if path.suffix.lower() == ".pdf":
+            metadata = {"CreationDate": None}  # without a date, every run writes the same bytes
+
         # Journals refuse the default Type 3 fonts.
-        with replacing(Path(path)) as draft, matplotlib.rc_context({"pdf.fonttype": 42}):
-            self.figure.savefig(draft, dpi=300, metadata=steady)
+        with replacing(path) as draft, matplotlib.rc_context({"pdf.fonttype": 42}):
+            self.figure.savefig(draft, dpi=300, metadata=metadata)
 
     def publish(self, name: str, out: str | Path) -> "Chart":
         """Write `name` as PNG, PDF and CSV in the folder `out`, unless `out` is empty.
@@ -191,26 +247,38 @@ class Chart:
         The CSV has a row for each point drawn: its `panel`, `curve`, `x_name`, `y_name`, `x`, `y`
         and `y_error`, and `z` for a map. A diagram has no CSV.
         """
-        if not out:
-            return self
-        for ending in ".png", ".pdf":
-            self.save(Path(out) / (name + ending))
-        rows = [
-            [chr(97 + i), *map(_plain, [label, panel.ax.get_xlabel(), panel.ax.get_ylabel()]), *row]
-            for i, panel in enumerate(self._panels)
-            for label, *row in panel.rows
-        ]
-        if rows:
-            with (
-                replacing(Path(out) / f"{name}.csv") as draft,
-                draft.open("w", newline="", encoding="utf-8") as file,
-            ):
-                csv.writer(file, lineterminator="\n").writerows([COLUMNS, *rows])
+        if out:
+            folder = Path(out)
+            self.save(folder / f"{name}.png")
+            self.save(folder / f"{name}.pdf")
+            self._save_numbers(folder / f"{name}.csv")
         return self
+
+    def _save_numbers(self, path: Path) -> None:
+        """Write a CSV with a row for each point drawn, if there are any."""
+        rows = []
+        for i, panel in enumerate(self._panels):
+            letter = chr(ord("a") + i)
+            x_name = _plain(panel.ax.get_xlabel())
+            y_name = _plain(panel.ax.get_ylabel())
+            for label, *numbers in panel.rows:
+                rows.append([letter, _plain(label), x_name, y_name, *numbers])
+        if not rows:
+            return
+
+        with replacing(path) as draft, draft.open("w", newline="", encoding="utf-8") as file:
+            writer = csv.writer(file, lineterminator="\n")
+            writer.writerow(COLUMNS)
+            writer.writerows(rows)
 
 
 def _plain(label: str) -> str:
-    """A label without its mathematical markup."""
-    parts = re.split(r"(?<!\\)\$", label)
-    parts[1::2] = (part.replace("\\", "") for part in parts[1::2])
-    return spreadsheet_text("".join(parts).replace(r"\$", "$"))
+    r"""A label as text for a spreadsheet, without its markup: "rate $\alpha$" is "rate alpha"."""
+    text = ""
+    for i, part in enumerate(MATH_DOLLAR.split(label)):
+        is_mathematics = i % 2 == 1
+        if is_mathematics:
+            text += part.replace("\\", "")
+        else:
+            text += part.replace(r"\$", "$")
+    return spreadsheet_text(text)

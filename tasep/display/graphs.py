@@ -2,16 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
-from itertools import accumulate, pairwise
-from typing import TYPE_CHECKING
+from itertools import accumulate, chain, pairwise
+from typing import TYPE_CHECKING, NamedTuple
 
-import numpy as np
-from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
-from numpy.typing import NDArray
-
-from tasep.display import style
+from tasep.display.board import NODE_HEIGHT, Board, Point
 from tasep.display.chart import Chart
-from tasep.display.lattice import canvas, draw_row, drawn_walls, rate_label
+from tasep.display.lattice import drawn_walls, rate_label
 from tasep.model import Configuration, Lattice, Open
 
 if TYPE_CHECKING:
@@ -19,35 +15,48 @@ if TYPE_CHECKING:
 
 # Labels, by configuration or by its text. They may hold $mathematics$.
 Names = Mapping[Configuration, str] | Mapping[str, str]
-Point = NDArray[np.float64]
 Layers = list[list[Configuration]]  # the rows of a basin, from the bottom up
 
-SCALE = 0.2  # inches to a site
-HEIGHT, ROW, GAP = 1.5, 3.3, 1.2  # in sites: of a node, between rows, between nodes in a row
-SHADE = "#e3f1fa"
+# Lengths are in sites.
+ROW = 3.3  # from one row of a basin up to the next
+GAP = 1.2  # between two nodes in a row
+BOTTOM_ROW = 1.8  # the height of a basin's lowest row
+HOP_GRAPH_ROW = 4.5  # as ROW, with room for the rates
 MOST_NODES = 64
+
+
+class _Hop(NamedTuple):
+    source: Configuration
+    target: Configuration
 
 
 def hop_graph(model: Lattice) -> Chart:
     """Every configuration of an open lattice of up to three sites, and the rate of every hop."""
     if not isinstance(model, Open) or model.L > 3:
         raise ValueError("hop_graph draws open lattices of up to 3 sites: use backward_graph.")
+
+    # There is a column for each number of particles.
     columns = defaultdict(list)
     for C in model.configurations():
         columns[sum(C)].append(C)
-    step, height = model.L + 4.5, 4.5 * max(map(len, columns.values())) - 1.5
-    board = _Board(model.L, drawn_walls(model), labels={})
-    board.open(step * len(columns), height, scale=0.3)
-    at = {}
+    column_width = model.L + 4.5
+    height = HOP_GRAPH_ROW * max(map(len, columns.values())) - 1.5
+    board = Board(model.L, drawn_walls(model), labels={})
+    board.open(column_width * len(columns), height, scale=0.3)
+
+    centres = {}
     for particles, column in columns.items():
-        for row, C in enumerate(column):
-            y = height / 2 + 4.5 * ((len(column) - 1) / 2 - row)
-            at[C] = board.node(C, step * (particles + 0.5), y)
-    for C in at:
+        x = column_width * (particles + 0.5)
+        for C, offset in zip(column, _centred(len(column)), strict=True):
+            centres[C] = board.node(C, x, height / 2 - HOP_GRAPH_ROW * offset)
+
+    for C, start in centres.items():
         for bond, after in model.hops(C):
-            board.arrow(at[C], at[after], bond in board.walls)
-            below = at[C][1] + at[after][1] < height
-            board.label(at[C], at[after], rate_label(model.rate(bond)), bond in board.walls, below)
+            end = centres[after]
+            slow = bond in board.walls
+            in_lower_half = start[1] + end[1] < height
+            board.arrow(start, end, slow)
+            board.label(start, end, rate_label(model.rate(bond)), slow, below=in_lower_half)
     return board.chart
 
 
@@ -56,11 +65,14 @@ def basins(method: "Method", names: Names | None = None) -> Chart:
     if len(method.regular) > MOST_NODES:
         raise ValueError(f"basins fits {MOST_NODES} configurations: choose a smaller lattice.")
     board = _board_for(method, names)
-    layered = [_layers(method, C, method.regular) for C in method.B]
-    widths = [board.width_of(layers) + GAP for layers in layered]
-    board.open(sum(widths), ROW * (max(map(len, layered)) - 1) + 3.6)
-    for i, layers in enumerate(layered):
-        _draw_basin(board, method, layers, left=GAP / 2 + sum(widths[:i]), path=())
+    all_basins = [_layers(method, C, method.regular) for C in method.B]
+    widths = [_basin_width(board, layers) + GAP for layers in all_basins]
+    most_layers = max(map(len, all_basins))
+    board.open(sum(widths), ROW * (most_layers - 1) + 2 * BOTTOM_ROW)
+
+    for i, layers in enumerate(all_basins):
+        left = GAP / 2 + sum(widths[:i])
+        _draw_basin(board, method, layers, left, path=())
     return board.chart
 
 
@@ -76,7 +88,7 @@ def backward_graph(
     Blocked configurations have a heavy outline, and slow hops are double arrows. `names` maps
     configurations to their labels.
     """
-    return _around(method, method.configuration(C), k, names, path, ledger=False)
+    return _neighbourhood(method, method.configuration(C), k, names, path, as_balance=False)
 
 
 def balance(method: "Method", C: Configuration | str, names: Names | None = None) -> Chart:
@@ -86,156 +98,179 @@ def balance(method: "Method", C: Configuration | str, names: Names | None = None
     """
     if method.configuration(C) not in method.B:
         raise ValueError(f"{method.text(C)} is not blocked: choose one of method.B.")
-    return _around(method, method.configuration(C), 1, names, (), ledger=True)
+    return _neighbourhood(method, method.configuration(C), 1, names, path=(), as_balance=True)
 
 
-def _around(
+def _neighbourhood(
     method: "Method",
     C: Configuration,
-    order: int,
+    k: int,
     names: Names | None,
     path: Sequence[Configuration],
-    ledger: bool,
+    as_balance: bool,
 ) -> Chart:
-    """C under V, with S on the left and, for a ledger, where slow hops lead on the right."""
-    V, S = method.V(order, C), sorted(method.S(order, C))
-    board, layers = _board_for(method, names), _layers(method, C, V)
-    inside = [D for layer in layers for D in layer]
-    entering = [(before, D) for D in inside for before in S if D in method.slow[before]]
-    leaving = [(D, after) for D in inside for after in method.slow[D] if ledger]
-    entered, exited = {D for _, D in entering}, {D for D, _ in leaving}
-    for layer in layers:  # slow hops enter on the left, and leave on the right
-        layer.sort(key=lambda D: (D in exited) - (D in entered))
+    """C under the layers of V_k(C), with the slow hops from S_k(C) coming in on the left.
 
-    node = board.node_width
-    side = node + 4.2
-    depth = {D: row for row, layer in enumerate(layers) for D in layer}
-    left, right = _spread([depth[D] for _, D in entering]), _spread([depth[D] for D, _ in leaving])
-    top = max([ROW * (len(layers) - 1), *left, *right]) + 3.0
-    width = side + board.width_of(layers) + (side if ledger else 0.3)
-    board.open(width, top + (2 if ledger else 0.6))
-    at = _draw_basin(board, method, layers, side, path)
+    With `as_balance`, the slow hops that leave are drawn too, on the right. The slow hops then
+    carry their terms of (36), and the three columns have headings.
+    """
+    board = _board_for(method, names)
+    layers = _layers(method, C, method.V(k, C))
+    entering = _slow_hops_into(method, layers, sources=method.S(k, C))
+    leaving = _slow_hops_out_of(method, layers) if as_balance else []
+    _sort_towards_slow_hops(layers, entering, leaving)
 
-    def term(sign: int, source: Configuration, target: Configuration) -> str:
-        if not ledger or source in method.B:
-            return ""
-        flow = sign * method.slow[source][target] * method.f(order)[source]
-        return ("+" + rate_label(flow)).replace("+-", "−")
+    # The far end of a slow hop stands about level with its end in the basin.
+    left_heights = _heights_beside(layers, [hop.target for hop in entering])
+    right_heights = _heights_beside(layers, [hop.source for hop in leaving])
+    basin_height = ROW * (len(layers) - 1)
+    top = max([basin_height, *left_heights, *right_heights]) + 3.0
 
-    for (before, D), y in zip(entering, left, strict=True):
-        start = board.node(before, 0.3 + node / 2, 1.8 + y, before in method.B)
-        board.arrow(start, at[D], True, (D, before) in pairwise(path))
-        board.label(start, at[D], term(+1, before, D))
-    for (D, after), y in zip(leaving, right, strict=True):
-        end = board.node(after, width - 0.3 - node / 2, 1.8 + y, after in method.B)
-        board.arrow(at[D], end, True)
-        board.label(at[D], end, term(-1, D, after))
-    if ledger:
-        titles = "in from $S_1$", "the basin: $V_1$ and its blocked end", "out to"
-        for x, title in zip([node / 2, width / 2, width - node / 2], titles, strict=True):
-            board.text(x, top + 1.1, title)
+    side = board.node_width + 4.2  # the width of a column of nodes with their slow arrows
+    width = side + _basin_width(board, layers)
+    if as_balance:
+        width += side
+        board.open(width, top + 2)
+    else:
+        width += 0.3
+        board.open(width, top + 0.6)
+    centres = _draw_basin(board, method, layers, side, path)
+
+    half_node = board.node_width / 2
+    for hop, y in zip(entering, left_heights, strict=True):
+        start = board.node(hop.source, 0.3 + half_node, BOTTOM_ROW + y, hop.source in method.B)
+        end = centres[hop.target]
+        board.arrow(start, end, slow=True, picked=_is_on(path, hop))
+        if as_balance:
+            board.label(start, end, _term_of_h1(method, hop, sign=+1))
+    for hop, y in zip(leaving, right_heights, strict=True):
+        start = centres[hop.source]
+        x = width - 0.3 - half_node
+        end = board.node(hop.target, x, BOTTOM_ROW + y, hop.target in method.B)
+        board.arrow(start, end, slow=True)
+        board.label(start, end, _term_of_h1(method, hop, sign=-1))
+
+    if as_balance:
+        board.text(half_node, top + 1.1, "in from $S_1$")
+        board.text(width / 2, top + 1.1, "the basin: $V_1$ and its blocked end")
+        board.text(width - half_node, top + 1.1, "out to")
     return board.chart
 
 
-def _board_for(method: "Method", names: Names | None) -> "_Board":
-    if names is not None and not isinstance(names, Mapping):
+def _slow_hops_into(
+    method: "Method", layers: Layers, sources: Collection[Configuration]
+) -> list[_Hop]:
+    """The slow hops from any of `sources` into the layers, from the bottom layer up."""
+    hops = []
+    for target in chain(*layers):
+        for source in sorted(sources):
+            if target in method.slow[source]:
+                hops.append(_Hop(source, target))
+    return hops
+
+
+def _slow_hops_out_of(method: "Method", layers: Layers) -> list[_Hop]:
+    """The slow hops that start in the layers, from the bottom layer up."""
+    hops = []
+    for source in chain(*layers):
+        hops += [_Hop(source, target) for target in method.slow[source]]
+    return hops
+
+
+def _sort_towards_slow_hops(layers: Layers, entering: list[_Hop], leaving: list[_Hop]) -> None:
+    """Sort each layer: nodes that slow hops enter go left, and nodes that they leave go right."""
+    entered = {hop.target for hop in entering}
+    exited = {hop.source for hop in leaving}
+    for layer in layers:
+        layer.sort(key=lambda C: (C in exited) - (C in entered))
+
+
+def _term_of_h1(method: "Method", hop: _Hop, sign: int) -> str:
+    """A slow hop's term of (36) as signed text. A hop from a blocked configuration has none."""
+    if hop.source in method.B:
+        return ""
+    rate = method.slow[hop.source][hop.target]
+    weight = method.f(1)[hop.source]
+    text = rate_label(sign * rate * weight)
+    if text.startswith("-"):
+        return "−" + text[1:]
+    return "+" + text
+
+
+def _is_on(path: Sequence[Configuration], hop: _Hop) -> bool:
+    """Whether a backward path, which runs against the hops, takes this one."""
+    return (hop.target, hop.source) in pairwise(path)
+
+
+def _board_for(method: "Method", names: Names | None) -> Board:
+    """A board for the method's configurations, with its slow bonds as the walls."""
+    if names is None:
+        names = {}
+    if not isinstance(names, Mapping):
         raise ValueError(f"names must be a dict from configuration to label, not {names!r}.")
-    labels = {method.configuration(C): name for C, name in (names or {}).items()}
-    # The slow bonds are read off the method's own way of writing a configuration.
-    stretches = method.text(method.B[0]).split("|")[:-1]
-    return _Board(method.model.L, list(accumulate(map(len, stretches))), labels)
+    labels = {method.configuration(C): name for C, name in names.items()}
+
+    # The method writes a bar at each slow bond, so "○●●|○○|" gives the walls 3 and 5.
+    *stretches, _ = method.text(method.B[0]).split("|")
+    walls = list(accumulate(map(len, stretches)))
+    return Board(method.model.L, walls, labels)
 
 
 def _layers(method: "Method", C: Configuration, among: Collection[Configuration]) -> Layers:
-    """C, then those of `among` that are one regular hop before it, two hops, and so on."""
-    layers = [[C]]
-    while earlier := [D for D in among if not method.regular[D].keys().isdisjoint(layers[-1])]:
-        layers.append(sorted(earlier))
+    """C, then those of `among` that are one regular hop before it, then two hops, and so on."""
+    layers = []
+    layer = [C]
+    while layer:
+        layers.append(layer)
+        reached = set(layer)
+        layer = sorted(D for D in among if reached.intersection(method.regular[D]))
     return layers
 
 
-def _spread(rows: Sequence[int]) -> list[float]:
-    """Heights as close to these ascending rows as nodes can stand without touching."""
-    heights: list[float] = []
-    for row in rows:
-        heights.append(max(ROW * row, heights[-1] + HEIGHT + 0.6 if heights else 0))
+def _heights_beside(layers: Layers, partners: Sequence[Configuration]) -> list[float]:
+    """The heights of a column of nodes, each as nearly level with its partner as there is room.
+
+    The partners are members of the layers, listed from the bottom up. The bottom layer is at 0.
+    """
+    row_of = {}
+    for row, layer in enumerate(layers):
+        row_of |= dict.fromkeys(layer, row)
+
+    heights = []
+    lowest_free = 0.0
+    for partner in partners:
+        height = max(ROW * row_of[partner], lowest_free)
+        heights.append(height)
+        lowest_free = height + NODE_HEIGHT + 0.6
     return heights
 
 
+def _centred(count: int) -> list[float]:
+    """So many places, one apart and centred on 0. For three they are -1, 0 and 1."""
+    return [i - (count - 1) / 2 for i in range(count)]
+
+
+def _basin_width(board: Board, layers: Layers) -> float:
+    """The room that the longest of these rows of nodes takes."""
+    return (board.node_width + GAP) * max(map(len, layers)) + GAP
+
+
 def _draw_basin(
-    board: "_Board", method: "Method", layers: Layers, left: float, path: Sequence[Configuration]
+    board: Board, method: "Method", layers: Layers, left: float, path: Sequence[Configuration]
 ) -> dict[Configuration, Point]:
-    """The layers and their regular hops, on a shaded ground. Returns the nodes' centres."""
-    width, height = board.width_of(layers), ROW * (len(layers) - 1) + 3
-    shape = "round,pad=0,rounding_size=0.8"
-    board.ax.add_patch(FancyBboxPatch((left, 0.3), width, height, shape, color=SHADE, zorder=0))
-    at = {}
+    """Draw the layers and their regular hops on a shaded ground. Returns the nodes' centres."""
+    width = _basin_width(board, layers)
+    board.shade(left, width, height=ROW * (len(layers) - 1) + 3)
+
+    centres = {}
     for row, layer in enumerate(layers):
-        for column, C in enumerate(layer):
-            x = left + width / 2 + (board.node_width + GAP) * (column - (len(layer) - 1) / 2)
-            at[C] = board.node(C, x, 1.8 + ROW * row, C in method.B)
-    for C in at:
+        y = BOTTOM_ROW + ROW * row
+        for C, offset in zip(layer, _centred(len(layer)), strict=True):
+            x = left + width / 2 + (board.node_width + GAP) * offset
+            centres[C] = board.node(C, x, y, blocked=C in method.B)
+
+    for C in centres:
         for after in method.regular[C]:
-            if after in at:
-                board.arrow(at[C], at[after], picked=(after, C) in pairwise(path))
-    return at
-
-
-class _Board:
-    """A canvas for nodes and arrows, measured in sites."""
-
-    def __init__(self, L: int, walls: Sequence[int], labels: Mapping[Configuration, str]) -> None:
-        self.walls, self.labels = walls, labels
-        self.node_width = L + 1.0 + 1.5 * bool(labels)
-
-    def width_of(self, layers: Layers) -> float:
-        """The room that the longest of these rows of nodes takes."""
-        return (self.node_width + GAP) * max(map(len, layers)) + GAP
-
-    def open(self, width: float, height: float, scale: float = SCALE) -> None:
-        """Make the chart, once the layout has settled its size and before anything is drawn."""
-        self.chart, self.ax = canvas(width, height, scale)
-        self.zoom = min(1, self.chart.figure.get_figwidth() / width / SCALE)
-
-    def text(self, x: float, y: float, text: str, color: str = style.INK) -> None:
-        self.ax.text(x, y, text, ha="center", va="center", size=11 * self.zoom, color=color)
-
-    def node(self, C: Configuration, x: float, y: float, blocked: bool = False) -> Point:
-        """Draw C with its centre at (x, y), and return that point."""
-        left, shape = x - self.node_width / 2, f"round,pad=0,rounding_size={HEIGHT / 2}"
-        frame = FancyBboxPatch((left, y - HEIGHT / 2), self.node_width, HEIGHT, shape, zorder=1.5)
-        edge, weight = (style.INK, 1.8) if blocked else (style.PALE, 0.8)
-        frame.set(facecolor="white", edgecolor=edge, linewidth=weight * self.zoom)
-        self.ax.add_patch(frame)
-        draw_row(self.ax, C, self.walls, left + self.node_width - len(C) - 1.1, y)
-        if C in self.labels:
-            self.text(left + 1.1, y - 0.05, self.labels[C])
-        return np.array([x, y])
-
-    def arrow(self, start: Point, end: Point, slow: bool = False, picked: bool = False) -> None:
-        """An arrow from the rim of one node to the rim of another, doubled for a slow hop."""
-        step = end - start
-        half = np.array([self.node_width, HEIGHT]) / 2 + 0.15
-        rim = step / np.max(np.abs(step) / half)
-        if slow and abs(step[0]) > self.node_width:  # from side to side, to keep clear of others
-            rim = np.array([np.sign(step[0]) * half[0], np.clip(step[1], -0.55, 0.55)])
-        start, end = start + rim, end - rim
-        color = style.BLUE if picked else style.WALL if slow else style.GREY
-        arrow = FancyArrowPatch(tuple(start), tuple(end), shrinkA=0, shrinkB=0, zorder=1)
-        if slow:
-            arrow.set_arrowstyle("simple,head_length=0.8,head_width=0.8,tail_width=0.25")
-            arrow.set(facecolor="white", edgecolor=color, linewidth=1.2 + picked / 2)
-        else:
-            arrow.set_arrowstyle("-|>")
-            arrow.set(color=color, linewidth=1.1 + picked)
-        arrow.set_mutation_scale(12 * self.zoom)
-        self.ax.add_patch(arrow)
-
-    def label(
-        self, start: Point, end: Point, text: str, slow: bool = True, below: bool = False
-    ) -> None:
-        """Text beside the middle of the arrow between two nodes."""
-        step = (end - start) / np.linalg.norm(end - start)
-        upward = np.array([-step[1], step[0]]) * (-1 if step[0] < 0 else 1)
-        x, y = (start + end) / 2 + (-0.75 if below else 0.75) * upward
-        self.text(x, y, text, style.WALL if slow else style.INK)
+            if after in centres:
+                board.arrow(centres[C], centres[after], picked=_is_on(path, _Hop(C, after)))
+    return centres

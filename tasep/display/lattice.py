@@ -11,12 +11,15 @@ from tasep.display import style
 from tasep.display.chart import Chart, literal
 from tasep.model import Lattice, Open, Rate, Ring, symbols_in
 
-MOST_CELLS = 44
+SHORT = 24  # a lattice of up to so many sites is drawn whole
+MOST_CELLS = 44  # if a sketch would need more sites than this, the rates are plotted instead
+WIDEST = 8.5  # inches
+SKETCH_Y = 1.5  # the height of the row of sites in a sketch
 
 
 def canvas(width: float, height: float, scale: float = 0.33) -> tuple[Chart, Axes]:
     """A blank chart from (0, 0) to (width, height), at `scale` inches to the unit if that fits."""
-    scale = min(scale, 8.5 / width)
+    scale = min(scale, WIDEST / width)
     chart = Chart(width=width * scale, height=height * scale)
     chart.figure.set_layout_engine("none")
     ax = chart[0].ax
@@ -26,11 +29,23 @@ def canvas(width: float, height: float, scale: float = 0.33) -> tuple[Chart, Axe
 
 
 def drawn_walls(model: Lattice) -> list[int]:
-    """The model's walls, but for an end with a symbol of its own: that is free rather than slow."""
+    """The bonds that get a wall in a picture.
+
+    They are the model's walls, except an end whose rate has a symbol that no inner bond has. Such
+    a rate, like a plain α, is left open rather than meant to be slow.
+    """
     ends = (0, model.L) if isinstance(model, Open) else ()
-    inner = {s for bond, p in model.bond_rates.items() if bond not in ends for s in symbols_in(p)}
-    free = [bond for bond in ends if set(symbols_in(model.rate(bond))) - inner]
-    return [bond for bond in model.walls if bond not in free]
+    inner_symbols = set()
+    for bond, rate in model.bond_rates.items():
+        if bond not in ends:
+            inner_symbols.update(symbols_in(rate))
+
+    walls = []
+    for bond in model.walls:
+        symbols = symbols_in(model.rate(bond))
+        if inner_symbols.issuperset(symbols):  # this holds for every inner bond
+            walls.append(bond)
+    return walls
 
 
 def draw_sites(ax: Axes, C: Sequence[int], x: Iterable[float], y: Iterable[float]) -> None:
@@ -46,8 +61,10 @@ def draw_sites(ax: Axes, C: Sequence[int], x: Iterable[float], y: Iterable[float
 
 def draw_row(ax: Axes, C: Sequence[int], walls: Iterable[int], x: float, y: float) -> None:
     """A configuration with site i at (x + i, y), and a wall on each of the bonds `walls`."""
-    draw_sites(ax, C, x + np.arange(1, len(C) + 1), [y] * len(C))
-    ax.vlines([x + bond + 0.5 for bond in walls], y - 0.5, y + 0.5, style.WALL, linewidth=2.2)
+    sites = np.arange(1, len(C) + 1)
+    draw_sites(ax, C, x + sites, [y] * len(C))
+    wall_xs = [x + bond + 0.5 for bond in walls]
+    ax.vlines(wall_xs, y - 0.5, y + 0.5, style.WALL, linewidth=2.2)
 
 
 def draw_hop(
@@ -55,9 +72,8 @@ def draw_hop(
 ) -> None:
     """An arc from one site to the next, with its rate above."""
     arc = {"arrowstyle": "-|>", "connectionstyle": "arc3,rad=-0.6", "color": color, "linewidth": 1}
-    ax.annotate(
-        "", (end, y + 0.42), (start, y + 0.42), arrowprops={**arc, "shrinkA": 0, "shrinkB": 0}
-    )
+    above = y + 0.42
+    ax.annotate("", (end, above), (start, above), arrowprops={**arc, "shrinkA": 0, "shrinkB": 0})
     ax.text((start + end) / 2, y + 0.9, label, ha="center", va="bottom", color=color, size=10)
 
 
@@ -65,72 +81,127 @@ def rate_label(rate: Rate) -> str:
     """A rate as short plain text, with Greek letters and subscripts."""
     if isinstance(rate, float):
         return f"{rate:.3g}"
-    names = {s: sympy.Symbol(sympy.pretty(s, use_unicode=True)) for s in rate.free_symbols}
-    return literal(sympy.sstr(rate.xreplace(names), full_prec=False).replace("*", "·"))
+
+    pretty_symbols = {}
+    for symbol in rate.free_symbols:
+        pretty_symbols[symbol] = sympy.Symbol(sympy.pretty(symbol, use_unicode=True))
+    text = sympy.sstr(rate.xreplace(pretty_symbols), full_prec=False)
+    return literal(text.replace("*", "·"))
 
 
 def model_png(model: Lattice) -> bytes:
-    """A model's own picture: its sites, with long plain stretches left out, or else its rates."""
-    marked = [0, *model.bond_rates, model.L]
-    sites = sorted({i for b in marked for i in range(b - 1, b + 3) if 1 <= i <= model.L})
-    if model.L <= 24:
-        sites = list(range(1, model.L + 1))
-    return (_sketch(model, sites) if len(sites) <= MOST_CELLS else _rates(model)).png()
+    """A model's own picture: a sketch of its sites, or a plot of its rates if too many differ."""
+    sites = _sites_worth_drawing(model)
+    if len(sites) > MOST_CELLS:
+        return _plot_rates(model).png()
+    return _sketch(model, sites).png()
+
+
+def _sites_worth_drawing(model: Lattice) -> list[int]:
+    """All the sites of a short lattice. Of a long one, those near an end or a rate other than 1."""
+    if model.L <= SHORT:
+        return list(range(1, model.L + 1))
+    near: set[int] = set()
+    for bond in [0, *model.bond_rates, model.L]:
+        near.update(range(bond - 1, bond + 3))  # two sites on each side of the bond
+    return sorted(site for site in near if 1 <= site <= model.L)
 
 
 def _title(model: Lattice) -> str:
     if isinstance(model, Ring):
         return f"ring, L = {model.L}, N = {model.N}"
-    return f"open, L = {model.L}" + f", footprint {model.footprint}" * (model.footprint > 1)
+    if model.footprint > 1:
+        return f"open, L = {model.L}, footprint {model.footprint}"
+    return f"open, L = {model.L}"
 
 
 def _sketch(model: Lattice, sites: list[int]) -> Chart:
+    """These sites of the model in a row, with dots for each stretch that is left out."""
     steps = np.minimum(np.diff([0, *sites]), 2)  # a stretch that is left out takes one place
-    x = dict(zip(sites, 1.5 + np.cumsum(steps), strict=True))
-    chart, ax = canvas(max(x[model.L] + 2.5, 8), 3.9, scale=0.4)
+    entrance_x = 1.5
+    x_of = dict(zip(sites, entrance_x + np.cumsum(steps), strict=True))
+
+    width = max(x_of[model.L] + 2.5, 8)
+    chart, ax = canvas(width, 3.9, scale=0.4)
     ax.text(0.3, 3.5, _title(model), va="center", size=9, color=style.GREY)
-    draw_sites(ax, [0] * len(x), x.values(), [1.5] * len(x))
-    for site, at in x.items():
-        if len(x) == model.L or site in model.bond_rates or site in (1, model.L):
-            crowded = site > 99 and site - 1 in model.bond_rates and site % 2
-            level = 0.35 if crowded else 0.75
-            ax.text(at, level, str(site), ha="center", va="center", size=7.5, color=style.GREY)
-        if site < model.L and site + 1 not in x:
-            ax.text(at + 1, 1.5, "···", ha="center", va="center")
-    _draw_rates(ax, model, {0: 1.5, **x})
+    draw_sites(ax, [0] * len(sites), x_of.values(), [SKETCH_Y] * len(sites))
+
+    is_whole = len(sites) == model.L
+    for site, x in x_of.items():
+        if is_whole or site in model.bond_rates or site in (1, model.L):
+            _draw_site_number(ax, model, site, x)
+        if site < model.L and site + 1 not in x_of:
+            ax.text(x + 1, SKETCH_Y, "···", ha="center", va="center")
+
+    _draw_rates(ax, model, {0: entrance_x, **x_of})
     if isinstance(model, Ring):
-        _draw_way_back(ax, x[model.L])
+        _draw_way_back(ax, x_of[model.L])
     return chart
 
 
-def _draw_rates(ax: Axes, model: Lattice, x: dict[int, float]) -> None:
-    """An arc with its rate on each end and each bond whose rate is not 1, and the walls."""
-    ends = {0: "α", model.L: "β"} if isinstance(model, Open) else {}
+def _draw_site_number(ax: Axes, model: Lattice, site: int, x: float) -> None:
+    """Write a site's number under it. Long numbers side by side take two heights in turn."""
+    is_crowded = site > 99 and site - 1 in model.bond_rates
+    y = 0.35 if is_crowded and site % 2 == 1 else 0.75
+    ax.text(x, y, str(site), ha="center", va="center", size=7.5, color=style.GREY)
+
+
+def _draw_rates(ax: Axes, model: Lattice, x_of: dict[int, float]) -> None:
+    """Draw the walls, and an arc with its rate on each end and each bond whose rate is not 1.
+
+    `x_of` gives the place of the site before each bond.
+    """
+    end_names = {0: "α", model.L: "β"} if isinstance(model, Open) else {}
     walls = drawn_walls(model)
-    for bond in sorted({*model.bond_rates, *ends}):
-        start, end, label = x[bond], x[bond] + 1, rate_label(model.rate(bond))
-        if bond in ends:  # a longer arc, with room for the name
-            start, end = (start - 0.45, end) if bond == 0 else (start, end + 0.45)
-            label = label if label == ends[bond] else f"{ends[bond]}={label}"
-        draw_hop(ax, start, end, 1.5, label, style.WALL if bond in walls else style.INK)
-    ax.vlines([x[bond] + 0.5 for bond in walls], 1, 2, style.WALL, linewidth=2.2)
+    for bond in sorted({*model.bond_rates, *end_names}):
+        start, end = x_of[bond], x_of[bond] + 1
+        label = rate_label(model.rate(bond))
+        if bond in end_names:
+            # The arc of an end reaches further out, to leave room for its name.
+            if bond == 0:
+                start -= 0.45
+            else:
+                end += 0.45
+            if label != end_names[bond]:
+                label = f"{end_names[bond]}={label}"
+        color = style.WALL if bond in walls else style.INK
+        draw_hop(ax, start, end, SKETCH_Y, label, color)
+
+    wall_xs = [x_of[bond] + 0.5 for bond in walls]
+    ax.vlines(wall_xs, SKETCH_Y - 0.5, SKETCH_Y + 0.5, style.WALL, linewidth=2.2)
 
 
-def _draw_way_back(ax: Axes, last: float) -> None:
-    """The line that joins a ring's last site to its first."""
-    corners = [last + 0.6, last + 1.2, last + 1.2, 1.3, 1.3], [1.5, 1.5, 0.1, 0.1, 1.5]
-    ax.plot(*corners, color=style.GREY, linewidth=0.8)
+def _draw_way_back(ax: Axes, last_x: float) -> None:
+    """The line that leads from a ring's last site, under the row, back to its first."""
+    left, right, below = 1.3, last_x + 1.2, 0.1
+    xs = [last_x + 0.6, right, right, left, left]
+    ys = [SKETCH_Y, SKETCH_Y, below, below, SKETCH_Y]
+    ax.plot(xs, ys, color=style.GREY, linewidth=0.8)
     arrow = {"arrowstyle": "-|>", "color": style.GREY, "linewidth": 0.8, "shrinkA": 0}
-    ax.annotate("", (2.15, 1.5), (1.3, 1.5), arrowprops=arrow)
+    ax.annotate("", (2.15, SKETCH_Y), (left, SKETCH_Y), arrowprops=arrow)
 
 
-def _rates(model: Lattice) -> Chart:
+def _plot_rates(model: Lattice) -> Chart:
+    """The rate of each site as a curve, with a red line for each rate that holds a symbol."""
+    sites = range(1, model.L + 1)
+    values, symbolic_sites = [], []
+    for site in sites:
+        rate = model.rate(site)
+        if symbols_in(rate):
+            values.append(np.nan)
+            symbolic_sites.append(site)
+        else:
+            values.append(float(rate))
+
+    title = _title(model)
+    if isinstance(model, Open):
+        title += f", α = {rate_label(model.alpha)}"
+    if symbolic_sites:
+        title += " (symbolic rates in red)"
+
     chart = Chart(width=style.WIDTH, height=1.9)
-    rates = [model.rate(site) for site in range(1, model.L + 1)]
-    known = [np.nan if symbols_in(p) else float(p) for p in rates]
-    chart[0].exact(range(1, model.L + 1), known, "", drawstyle="steps-mid", linewidth=0.7)
-    chart[0].mark(np.flatnonzero(np.isnan(known)) + 1)
-    title = _title(model) + (f", α = {rate_label(model.alpha)}" if isinstance(model, Open) else "")
-    title += " (symbolic rates in red)" * bool(np.isnan(known).any())
-    chart[0].set(title, xlabel="site", ylabel="rate", ylim=(0, None))
+    panel = chart[0]
+    panel.exact(sites, values, "", drawstyle="steps-mid", linewidth=0.7)
+    panel.mark(symbolic_sites)
+    panel.set(title, xlabel="site", ylabel="rate", ylim=(0, None))
     return chart

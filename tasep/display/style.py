@@ -45,3 +45,8 @@ LOOKS: dict[str, list[dict[str, Any]]] = {
         {"color": INK, "linewidth": 0.7, "linestyle": "--"},
     ],
 }
+
+
+def marker_if_single(points: int) -> dict[str, Any]:
+    """What to add to the look of a curve with so many points. A single point needs a marker."""
+    return {"marker": "o"} if points == 1 else {}

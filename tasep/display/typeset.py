@@ -1,12 +1,13 @@
 """Formulas and small tables, typeset in a notebook and plain elsewhere."""
 
 import html
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import sympy
+
+MARKDOWN_SIGNS = "\\`*_[]|~"
 
 
 @dataclass(frozen=True, repr=False)
@@ -32,19 +33,36 @@ def equation(left: str, right: Any) -> Typeset:
 
 def table(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> Typeset:
     """A table. Headings may hold $mathematics$; text in the cells is shown as typed."""
-    rows = [[f"{x:.4g}" if isinstance(x, float) else x for x in row] for row in rows]
-    plain = [" | ".join(map(str, row)) for row in [columns, *rows]]
+    plain = [" | ".join(map(str, columns))]
     headings = [name.replace("|", "&#124;") for name in columns]
-    cells = [headings, ["---"] * len(columns), *([_cell(x) for x in row] for row in rows)]
-    return Typeset("\n".join(plain), "\n".join(f"| {' | '.join(row)} |" for row in cells))
+    markdown = [_markdown_row(headings), _markdown_row(["---"] * len(columns))]
+
+    for row in rows:
+        values = [_rounded(value) for value in row]
+        plain.append(" | ".join(map(str, values)))
+        markdown.append(_markdown_row(map(_markdown_cell, values)))
+    return Typeset("\n".join(plain), "\n".join(markdown))
 
 
-def _cell(value: Any) -> str:
+def _rounded(value: Any) -> Any:
+    """A float as text with four digits. Anything else stays as it is."""
+    return f"{value:.4g}" if isinstance(value, float) else value
+
+
+def _markdown_row(cells: Iterable[str]) -> str:
+    return f"| {' | '.join(cells)} |"
+
+
+def _markdown_cell(value: Any) -> str:
+    """A sympy expression as mathematics, and anything else as text that Markdown leaves alone."""
     if isinstance(value, sympy.Rational):  # a stacked fraction is too small to read in a table
         return str(value).replace("-", "−")
     if isinstance(value, sympy.Basic):
         return f"$\\displaystyle {sympy.latex(value)}$"
-    text = html.escape(" ".join(str(value).split()), quote=False)
-    # JupyterLab looks for dollars after decoding, but not across elements.
-    text = re.sub(r"[\\`*_\[\]|~]", lambda match: f"&#{ord(match[0])};", text)
+
+    one_line = " ".join(str(value).split())
+    text = html.escape(one_line, quote=False)
+    for sign in MARKDOWN_SIGNS:
+        text = text.replace(sign, f"&#{ord(sign)};")
+    # JupyterLab finds mathematics even between escaped dollars, unless each has its own element.
     return text.replace("$", "<span>&#36;</span>")

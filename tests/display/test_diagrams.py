@@ -11,7 +11,7 @@ from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
 from PIL import Image, ImageSequence
 
 from tasep import Open, Ring, display, paper, trajectory
-from tasep.display import histories, lattice, style
+from tasep.display import frames, histories, lattice, style
 
 r, alpha, beta = sympy.symbols("r alpha beta")
 RING = Ring(5, 2, {3: r, 5: r})
@@ -182,19 +182,19 @@ def test_space_time_runs_down_the_page():
 def test_a_film_shows_every_moment_and_follows_its_particles():
     history = trajectory(Open(8, {5: 0.5}), 60, seed=1, frames=300).occupations
     movie = display.film({"lane": history}, {"lane": [5]})
-    frames = []
+    shown = []
     for frame in list(map(Image.Image.copy, ImageSequence.Iterator(open_png(movie))))[1:]:
-        pixels = np.array(frame.convert("RGB"))[2 * histories.PITCH, :: histories.PITCH][1:9]
+        pixels = np.array(frame.convert("RGB"))[2 * frames.PITCH, :: frames.PITCH][1:9]
         # Pillow merges frames that are alike.
-        frames += [pixels / 255] * round(frame.info["duration"] / histories.MILLISECONDS)
+        shown += [pixels / 255] * round(frame.info["duration"] / histories.MILLISECONDS)
     dark, blue = (
-        np.isclose(frames, to_rgb(colour), atol=0.02).all(axis=2)
+        np.isclose(shown, to_rgb(colour), atol=0.02).all(axis=2)
         for colour in (style.PARTICLE, style.SKY)
     )
     assert np.array_equal(dark | blue, history) and blue.any()
     # The blue particles are a history of their own, which loses one for every five that leave.
-    left = histories._departures(history)[-1]
-    assert histories._departures(blue.astype(int))[-1] == -(-left // 5) > 1
+    left = frames.departures(history)[-1]
+    assert frames.departures(blue.astype(int))[-1] == -(-left // 5) > 1
     assert len(movie.png) < 500 * len(history)
 
 
@@ -204,7 +204,7 @@ def open_png(movie):
 
 def test_departures_are_counted_when_another_takes_the_place():
     history = np.array([[0, 1, 1], [0, 0, 1], [1, 0, 1], [1, 1, 0]])
-    assert histories._departures(history).tolist() == [0, 1, 1, 2]
+    assert frames.departures(history).tolist() == [0, 1, 1, 2]
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import sympy
 from tasep import Open, simulate
 from tasep.display import gene_profile, ribosomes
 from tasep.display.diagrams import network
-from tasep.display.histories import critical_path
+from tasep.display.passage import critical_path
 
 
 def profile(rates):
