@@ -2,25 +2,28 @@
 
 from collections import Counter
 from functools import cache
+from itertools import product
 
 import numpy as np
-import sympy
 
 from tasep.display import style
 from tasep.exact.series import expand
 from tasep.explore import runs
-from tasep.explore.layout import PAPER, WIDTH, Axis, Line, Plot, Tile, View, points
+from tasep.explore.formula import draw_series
+from tasep.explore.layout import PAPER, Axis, Line, Plot, Tile, View, points
 from tasep.explore.runs import R
 from tasep.explore.widget import RATE, Slider, explorer
-from tasep.model import Open, Ring
+from tasep.model import Configuration, Open, Ring
 from tasep.paper import Method, PartialExclusion
+from tasep.paper.method import Path
 from tasep.simulation import Run
 
 HEIGHT = 310
 WIDEST = 8  # the largest box
 L, N = 10, 5  # the ring of the excitations
 
-SITES, ORDER = 100, Slider(1, 4)  # of the series
+SITES = 100  # of the lattices whose series are compared with a simulation
+ORDER = Slider(1, 4)
 
 _expand = cache(expand)
 
@@ -31,7 +34,8 @@ def boxes(d: int = 3) -> View:
 
     `shown` has their `weights`, and c_1 as `coefficients`.
     """
-    model, process = _box(d).model, _box(d)
+    process = _box(d)
+    model = process.model
     weights = {C: f[0] for C, f in expand(model, R, 1).weights.items()}
     left, right = Tile(HEIGHT), Tile(HEIGHT)
 
@@ -46,13 +50,9 @@ def boxes(d: int = 3) -> View:
         left.text(295, y, str(m), size=14, align="center")
         left.text(335, y, str(weight), size=14, align="center")
 
-    has_room = [m for m in range(d + 1) if 0 in dict(process.hops((m,)))]
+    has_room = [m for m in range(d + 1) if _can_enter(process, m)]
     _draw_fillings(right, d, has_room)
-    sizes = range(1, WIDEST + 1)
-    axes = Axis("$d$", 0.5, WIDEST + 0.5, sizes), Axis("$c_1$", 0.4, 1, (0.5, 0.75, 1))
-    plot = Plot(right, *axes, top=185)
-    plot.cursor(d, float(process.current))
-    plot.dots(sizes, [float(_box(size).current) for size in sizes], style.INK)
+    _draw_first_coefficients(right, d)
 
     caption = (
         f"A particle can enter {len(has_room)} of the {len(weights)} equally likely fillings, "
@@ -64,20 +64,41 @@ def boxes(d: int = 3) -> View:
 
 @cache
 def _box(d: int) -> PartialExclusion:
+    """The process of the one box between two slow sites that are d apart."""
     return PartialExclusion(Open(d + 6, {3: R, 3 + d: R}), R)
+
+
+def _can_enter(process: PartialExclusion, m: int) -> bool:
+    """Whether a particle can enter the box, by slow bond 0, while it holds m particles."""
+    return any(bond == 0 for bond, _ in process.hops((m,)))
+
+
+def _draw_first_coefficients(tile: Tile, d: int) -> None:
+    """c1 against the size of the box, with a large dot at size d."""
+    sizes = range(1, WIDEST + 1)
+    c1 = [float(_box(size).current) for size in sizes]
+    across = Axis("$d$", 0.5, WIDEST + 0.5, sizes)
+    up = Axis("$c_1$", 0.4, 1, (0.5, 0.75, 1))
+    plot = Plot(tile, across, up, top=185)
+    plot.cursor(d, c1[d - 1])
+    plot.dots(sizes, c1, style.INK)
 
 
 def _draw_fillings(tile: Tile, d: int, has_room: list[int]) -> None:
     """The box with 0 to d particles in it, side by side."""
     tile.text(Plot.left, 12, "the same, as a box that holds $m$ particles")
-    pitch, floor = min(34, 100 / d), 148
-    top, spacing = floor - d * pitch - 3, (Plot.right - Plot.left) / (d + 1)
+    pitch = min(34, 100 / d)  # from one particle up to the next
+    floor = 148
+    top = floor - d * pitch - 3
+    spacing = (Plot.right - Plot.left) / (d + 1)
+
     for m in range(d + 1):
         x = Plot.left + spacing * (m + 0.5)
         color = style.INK if m in has_room else style.WALL
         sides = x + (pitch / 2 + 2) * np.array([-1, -1, 1, 1])
         tile.add(Line(points(sides, [top, floor, floor, top]), color))
-        tile.sites([1] * m, x, floor - 1 - pitch * (np.arange(m) + 0.5), 0.38 * pitch)
+        heights = floor - 1 - pitch * (np.arange(m) + 0.5)
+        tile.sites([1] * m, x, heights, radius=0.38 * pitch)
         tile.text(x, top - 11, "↓" if m in has_room else "full", color=color, align="center")
         tile.text(x, floor + 12, str(m), size=11, align="center")
 
@@ -90,34 +111,51 @@ def excitations(particle: int = 3, hole: int = 8) -> View:
     """
     method, C = _ring(), _excited(particle, hole)
     (blocked,) = method.B
-    paths, weight = list(method.paths(C, blocked)), method.lambda_(C, blocked)
+    paths = list(method.paths(C, blocked))
+    weight = method.lambda_(C, blocked)
     left, right = Tile(HEIGHT), Tile(HEIGHT)
 
     for y, configuration, name in (12, C, "$C$"), (80, blocked, "$C_P$, where every path ends"):
         left.text(14, y, name, size=13)
         left.row(configuration, [L], 10, y + 30, 31)
-    for i, (w, count) in enumerate(sorted(Counter(path.weight for path in paths).items())[::-1]):
-        left.text(14, 155 + 19 * i, f"{count} path{'s' * (count > 1)} with the factor {w}", size=13)
+    _list_factors(left, paths)
     left.text(14, HEIGHT - 26, f"$λ(C, C_P)$ = {weight}", size=18)
-
-    particles, holes = range(1, L - N + 1), range(N + 1, L + 1)
-    place = {_excited(x, y): (x, y) for x in particles for y in holes}
-    across = Axis("site of the particle", 0.5, L - N + 0.5, particles)
-    up = Axis("site of the hole", N + 0.5, L + 0.5, holes)
-    grid = Plot(right, across, up, "each circle passed gives a factor $1/A_0$")
-    shifts = np.linspace(-0.17, 0.17, len(paths) + 2)[1:-1]
-    for shift, path in zip(shifts, paths, strict=True):
-        x, y = np.transpose([place[D] for D in path.configurations[:-1]]) + shift
-        grid.line(x, y, style.BLUE, width=min(2.5, 0.4 + 8 / len(paths)))
-    grid.dots(particle, hole, style.ORANGE, radius=19)
-    xs, ys = np.transpose(list(place.values()))
-    grid.dots(xs, ys, PAPER, radius=13.5, edge=style.INK)
-    for D, (x, y) in place.items():
-        grid.text(x, y, str(1 / method.A0(D)), size=11)
+    _draw_paths(right, paths, particle, hole)
 
     caption = f"The factors of the backward paths from C, {len(paths)} in all, sum to λ = {weight}."
     shown = {"model": method.model, "configuration": C, "paths": paths, "lambda": weight}
     return View([left, right], caption, shown)
+
+
+def _list_factors(tile: Tile, paths: list[Path]) -> None:
+    """A line for each factor that a path can have, the largest first, with its number of paths."""
+    counts = Counter(path.weight for path in paths)
+    for line, factor in enumerate(sorted(counts, reverse=True)):
+        noun = "path" if counts[factor] == 1 else "paths"
+        tile.text(14, 155 + 19 * line, f"{counts[factor]} {noun} with the factor {factor}", size=13)
+
+
+def _draw_paths(tile: Tile, paths: list[Path], particle: int, hole: int) -> None:
+    """The paths on a grid of the particle's and the hole's sites, with 1/A0 at each point."""
+    particle_sites, hole_sites = range(1, L - N + 1), range(N + 1, L + 1)
+    across = Axis("site of the particle", 0.5, L - N + 0.5, particle_sites)
+    up = Axis("site of the hole", N + 0.5, L + 0.5, hole_sites)
+    grid = Plot(tile, across, up, "each circle passed gives a factor $1/A_0$")
+    place_of = {_excited(x, y): (x, y) for x, y in product(particle_sites, hole_sites)}
+
+    # Each path is shifted a little, so that it does not hide the others.
+    shifts = np.linspace(-0.17, 0.17, len(paths) + 2)[1:-1]
+    width = min(2.5, 0.4 + 8 / len(paths))
+    for shift, path in zip(shifts, paths, strict=True):
+        excited = path.configurations[:-1]  # the last one is blocked, and is not on the grid
+        x, y = np.transpose([place_of[C] for C in excited]) + shift
+        grid.line(x, y, style.BLUE, width=width)
+
+    grid.dots(particle, hole, style.ORANGE, radius=19)
+    xs, ys = np.transpose(list(place_of.values()))
+    grid.dots(xs, ys, PAPER, radius=13.5, edge=style.INK)
+    for C, (x, y) in place_of.items():
+        grid.text(x, y, str(1 / _ring().A0(C)), size=11)
 
 
 @cache
@@ -125,8 +163,12 @@ def _ring() -> Method:
     return Method(Ring(L, N, {L: R}), R)
 
 
-def _excited(particle: int, hole: int) -> tuple[int, ...]:
-    return tuple(int(i == particle or (i > L - N and i != hole)) for i in range(1, L + 1))
+def _excited(particle: int, hole: int) -> Configuration:
+    """The ring's blocked configuration, but with a particle and a hole on these sites."""
+    tau = [0] * (L - N) + [1] * N
+    tau[particle - 1] = 1
+    tau[hole - 1] = 0
+    return tuple(tau)
 
 
 @explorer(r=RATE, k=Slider(1, 12), order=ORDER)
@@ -158,14 +200,16 @@ def bottleneck(r: float = 0.2, l: int = 3, order: int = 2) -> View:
 
 
 def _compare(model: Open, r: float, order: int, window: range) -> View:
+    """The model's series beside its simulation at r, with a close-up of the sites `window`."""
     run = runs.quick(model.subs({R: r}), density=True)
     c = list(_expand(model, R, order).coefficients)
     series = np.polynomial.Polynomial([0, *map(float, c)])
     left, right = Tile(370), Tile(370)
 
-    _draw_series(left, c)
-    current, x = Plot(left, runs.rate_axis("$r$"), runs.CURRENT, top=90), np.linspace(0, 1.04, 105)
+    draw_series(left, c)
+    current = Plot(left, runs.rate_axis("$r$"), runs.CURRENT, top=90)
     current.cursor(r, run.current)
+    x = np.linspace(0, 1.04, 105)
     current.line(x, series(x), style.RED, f"series to order {order}", dashed=True, width=2)
     runs.draw_currents(current, model)
 
@@ -185,36 +229,19 @@ def _compare(model: Open, r: float, order: int, window: range) -> View:
 
 def _draw_close_up(tile: Tile, run: Run, walls: list[int], window: range) -> None:
     """The density near the walls, under a row of sites that is filled to that density."""
-    sites, before = np.array(window), window[0] - 1
     near = Axis("", window[0] - 0.5, window[-1] + 0.5, window[::3])
     plot = Plot(tile, near, runs.DENSITY, top=58, bottom=222)
-    tile.text(plot.left, 12, "near the walls: the density, drawn as particles")
-    particles = np.diff(np.floor(np.cumsum([0.5, *run.density])))[sites - 1].tolist()
+    sites = np.array(window)
+
+    # A site gets a particle wherever the rounded running total of the density goes up by one.
+    rounded_totals = np.floor(np.cumsum([0.5, *run.density]))
+    particles = np.diff(rounded_totals)[sites - 1].tolist()
+    walls_in_row = [wall - window[0] + 1 for wall in walls]
     pitch = (plot.right - plot.left) / len(window)
-    tile.row(particles, [wall - before for wall in walls], plot.left, 38, pitch)
+    tile.text(plot.left, 12, "near the walls: the density, drawn as particles")
+    tile.row(particles, walls_in_row, plot.left, 38, pitch)
+
+    density = run.density[sites - 1]
     plot.shade(walls[0] + 0.5, walls[-1] + 0.5, style.WALL, 0.12)
-    plot.profile(sites, run.density[sites - 1], run.density_error[sites - 1])
-    plot.dots(sites, run.density[sites - 1], style.BLUE)
-
-
-def _draw_series(tile: Tile, coefficients: list[sympy.Rational]) -> None:
-    """j = c1 r + c2 r^2 + ..., with stacked fractions, as large as the tile allows."""
-    pieces: list[tuple[list[str], float]] = [(["$j$ ="], 3)]  # lines, and their width in digits
-    for n, c in enumerate(coefficients, 1):
-        if c < 0 or n > 1:
-            pieces.append((["−" if c < 0 else "+"], 1.8))
-        if abs(c) != 1:
-            lines = str(abs(c)).split("/")
-            pieces.append((lines, max(map(len, lines)) + 0.3))
-        pieces.append(([f"$r^{n}$"], 1.8) if n > 1 else (["$r$"], 1.2))
-    pieces.append((["+ …"], 4))
-    digits = sum(width for _, width in pieces)
-    digit = min(10.5, (WIDTH - 12) / digits)
-    size, x, y = digit / 0.64, (WIDTH - digit * digits) / 2, 32
-    for lines, width in pieces:
-        heights = [y] if len(lines) == 1 else [y - 0.66 * size, y + 0.72 * size]
-        for line, height in zip(lines, heights, strict=True):
-            tile.text(x + digit * width / 2, height, line, size=size, align="center")
-        if len(lines) == 2:
-            tile.add(Line(points([x + 1, x + digit * width - 1], y), width=1))
-        x += digit * width
+    plot.profile(sites, density, run.density_error[sites - 1])
+    plot.dots(sites, density, style.BLUE)

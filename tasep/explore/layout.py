@@ -49,7 +49,10 @@ class Dots:
 
 @dataclass(frozen=True, eq=False)
 class Text:
-    """One line, centred on the height y. Between dollars, `_` and `^` take one character."""
+    """One line of text, centred on the height y.
+
+    Mathematics stands between dollars. There `_` and `^` lower or raise the next character only.
+    """
 
     x: float
     y: float
@@ -78,11 +81,12 @@ def points(x: ArrayLike, y: ArrayLike) -> Points:
 
 def strokes(starts: Points, ends: Points) -> Points:
     """The points of one broken line, with a stroke from each start to its end."""
-    return np.stack([starts, ends, np.full_like(starts, np.nan)], axis=1).reshape(-1, 2)
+    breaks = np.full_like(starts, np.nan)
+    return np.stack([starts, ends, breaks], axis=1).reshape(-1, 2)
 
 
 class Tile:
-    """A part of the picture that can be read by itself."""
+    """A part of the picture, WIDTH pixels wide, that still makes sense if it stands alone."""
 
     def __init__(self, height: int) -> None:
         self.height = height
@@ -105,14 +109,18 @@ class Tile:
         self, C: Sequence[int], walls: Iterable[int], left: float, y: float, pitch: float
     ) -> None:
         """A configuration, `pitch` pixels to a site, with a wall after each of these sites."""
-        self.sites(C, left + pitch * (np.arange(len(C)) + 0.5), y, 0.34 * pitch)
-        x, reach = [left + pitch * site for site in walls if 0 <= site <= len(C)], 0.52 * pitch
-        self.add(Line(strokes(points(x, y - reach), points(x, y + reach)), style.WALL, 2.5))
+        middles = np.arange(len(C)) + 0.5
+        self.sites(C, left + pitch * middles, y, radius=0.34 * pitch)
+
+        wall_xs = [left + pitch * site for site in walls if 0 <= site <= len(C)]
+        tops = points(wall_xs, y - 0.52 * pitch)
+        bottoms = points(wall_xs, y + 0.52 * pitch)
+        self.add(Line(strokes(tops, bottoms), style.WALL, width=2.5))
 
 
 @dataclass(frozen=True)
 class Axis:
-    """A scale from `low` to `high`. Without ticks and a label it takes no room."""
+    """A scale from `low` to `high`, with a number at each of its `ticks`."""
 
     label: str
     low: float
@@ -121,7 +129,10 @@ class Axis:
 
 
 class Plot:
-    """Axes on a tile, between the heights `top` and `bottom`. Its methods take data, not pixels."""
+    """Axes on a tile, between the heights `top` and `bottom`. Its methods take data, not pixels.
+
+    By default the plot reaches down to the end of the tile, less the room for the x axis's label.
+    """
 
     left, right = 54, WIDTH - 16
 
@@ -129,27 +140,33 @@ class Plot:
         self, tile: Tile, x: Axis, y: Axis, title: str = "", top: int = 28, bottom: int = 0
     ) -> None:
         self.tile, self.x, self.y = tile, x, y
-        self.top, self.bottom = top, bottom or tile.height - 42
-        self._key_start = self.left - 10.0
+        self.top = top
+        self.bottom = bottom or tile.height - 42
+        self._key_start = self.left - 10.0  # where the legend's next entry begins
         tile.text(self.left, top - 16, title)
         self._draw_axes()
 
     def at(self, x: ArrayLike, y: ArrayLike) -> Points:
         """The pixels of these data."""
         low = np.array([self.x.low, self.y.low])
-        fraction = (points(x, y) - low) / ([self.x.high, self.y.high] - low)
+        high = np.array([self.x.high, self.y.high])
+        fraction = (points(x, y) - low) / (high - low)
         size = [self.right - self.left, self.top - self.bottom]
         return fraction * size + [self.left, self.bottom]
 
     def line(self, x: ArrayLike, y: ArrayLike, color: str, label: str = "", **look: Any) -> None:
         """A curve, left out where it is above or below the plot."""
         where = self.at(x, y)
-        where[(where[:, 1] < self.top - 0.5) | (where[:, 1] > self.bottom + 0.5)] = np.nan
+        heights = where[:, 1]
+        outside = (heights < self.top - 0.5) | (heights > self.bottom + 0.5)
+        where[outside] = np.nan
         self.tile.add(Line(where, color, **look))
         if label:
-            self.tile.add(Line(self._key(label) + np.array([[-9, 0], [9, 0]]), color, **look))
+            sample = self._key(label) + np.array([[-9, 0], [9, 0]])
+            self.tile.add(Line(sample, color, **look))
 
     def dots(self, x: ArrayLike, y: ArrayLike, color: str, label: str = "", **look: Any) -> None:
+        """A dot at each point. `look` may give them a `radius` and an `edge` colour."""
         look = {"radius": 3, "fill": color, **look}
         self.tile.add(Dots(self.at(x, y), **look))
         if label:
@@ -160,10 +177,12 @@ class Plot:
         self.dots(x, y, style.ORANGE, radius=7)
 
     def stems(self, x: ArrayLike, low: ArrayLike, high: ArrayLike, color: str, **look: Any) -> None:
-        """An upright stroke at each x."""
-        self.tile.add(Line(strokes(self.at(x, low), self.at(x, high)), color, **look))
+        """An upright stroke at each x, from `low` to `high`."""
+        line = strokes(self.at(x, low), self.at(x, high))
+        self.tile.add(Line(line, color, **look))
 
     def area(self, x: ArrayLike, y: ArrayLike, color: str, opacity: float = 0.25) -> None:
+        """A tinted polygon with these corners."""
         self.tile.add(Area(self.at(x, y), color, opacity))
 
     def shade(self, start: float, end: float, color: str, opacity: float = 0.15) -> None:
@@ -173,8 +192,10 @@ class Plot:
 
     def profile(self, x: ArrayLike, y: Any, error: Any) -> None:
         """A simulated curve, in a band of one standard error."""
-        band = np.clip(np.append(y - error, (y + error)[::-1]), self.y.low, self.y.high)
-        self.area(np.append(x, np.flip(x)), band, style.BLUE)
+        # The band's outline runs out along its lower edge, and back along its upper edge.
+        outline_x = np.append(x, np.flip(x))
+        outline_y = np.append(y - error, np.flip(y + error))
+        self.area(outline_x, np.clip(outline_y, self.y.low, self.y.high), style.BLUE)
         self.line(x, y, style.BLUE)
 
     def cells(self, bits: Any) -> None:
@@ -183,6 +204,7 @@ class Plot:
         self.tile.add(Cells(box, bits))
 
     def text(self, x: float, y: float, text: str, **look: Any) -> None:
+        """Text at a point of the data, centred unless `look` says otherwise."""
         ((left, top),) = self.at(x, y)
         self.tile.text(left, top, text, **{"align": "center", **look})
 
@@ -195,14 +217,18 @@ class Plot:
 
     def _draw_axes(self) -> None:
         tile, x, y = self.tile, self.x, self.y
-        along, up = self.at(x.ticks, y.low), self.at(x.low, y.ticks)
-        corner = points([self.left, self.left, self.right], [self.top, self.bottom, self.bottom])
-        ticks = strokes(along, np.add(along, [0, 4])), strokes(up, np.add(up, [-4, 0]))
-        tile.add(Line(np.vstack([*ticks, corner]), style.GREY, 1))
-        for value, (place, _) in zip(x.ticks, along, strict=True):
+        x_ticks = self.at(x.ticks, y.low)
+        y_ticks = self.at(x.low, y.ticks)
+        marks_below = strokes(x_ticks, np.add(x_ticks, [0, 4]))
+        marks_beside = strokes(y_ticks, np.add(y_ticks, [-4, 0]))
+        frame = points([self.left, self.left, self.right], [self.top, self.bottom, self.bottom])
+        tile.add(Line(np.vstack([marks_below, marks_beside, frame]), style.GREY, width=1))
+
+        for value, place in zip(x.ticks, x_ticks[:, 0], strict=True):
             tile.text(place, self.bottom + 13, f"{value:g}", size=11, align="center")
-        for value, (_, place) in zip(y.ticks, up, strict=True):
+        for value, place in zip(y.ticks, y_ticks[:, 1], strict=True):
             tile.text(self.left - 7, place, f"{value:g}", size=11, align="right")
+
         tile.text((self.left + self.right) / 2, self.bottom + 30, x.label, align="center")
         tile.text(11, (self.top + self.bottom) / 2, y.label, align="center", upright=True)
 

@@ -35,25 +35,38 @@ class Painter:
     def png(self, view: View, heading: str = "") -> bytes:
         """The tiles, two to a row, between the heading and the caption."""
         rows = [view.tiles[i : i + 2] for i in range(0, len(view.tiles), 2)]
-        rows = [[_heading(heading)]] * bool(heading) + rows + [[_caption(view.caption)]]
-        top = sum(row[0].height for row in rows)
-        self._figure.set_size_inches(2 * WIDTH / 72, top / 72)
+        if heading:
+            rows.insert(0, [_heading(heading)])
+        rows.append([_caption(view.caption)])
+
+        height = sum(row[0].height for row in rows)
+        self._figure.set_size_inches(2 * WIDTH / 72, height / 72)
         self._figure.artists.clear()
+
+        picture = io.BytesIO()
         with matplotlib.style.context("default"):  # the layout has no room for a user's fonts
+            top = height
             for row in rows:
                 for column, tile in enumerate(row):
-                    place = Affine2D().scale(1, -1).translate(column * WIDTH, top).scale(ZOOM)
-                    for shape in tile.shapes:
-                        self._figure.add_artist(_artist(shape, place)).set_zorder(1)
+                    self._add_tile(tile, column * WIDTH, top)
                 top -= row[0].height
-            picture = io.BytesIO()
             self._canvas.print_png(picture, metadata={"Software": None})
         return picture.getvalue()
+
+    def _add_tile(self, tile: Tile, left: float, top: float) -> None:
+        """Add a tile's shapes, with its corner at (left, top) from the figure's bottom left."""
+        # A tile's y runs downward, and matplotlib's upward.
+        place = Affine2D().scale(1, -1).translate(left, top).scale(ZOOM)
+        for shape in tile.shapes:
+            artist = _artist(shape, place)
+            artist.set_zorder(1)  # with one level for all, a later shape covers an earlier one
+            self._figure.add_artist(artist)
 
 
 def _heading(text: str) -> Tile:
     tile = Tile(34)
-    tile.add(Area(np.array([[0, 0], [2 * WIDTH, 0], [2 * WIDTH, 26], [0, 26]]), style.ORANGE))
+    banner = np.array([[0, 0], [2 * WIDTH, 0], [2 * WIDTH, 26], [0, 26]])
+    tile.add(Area(banner, style.ORANGE))
     tile.text(10, 13, text)
     return tile
 
@@ -66,6 +79,7 @@ def _caption(text: str) -> Tile:
 
 
 def _artist(shape: Shape, place: Transform) -> Artist:
+    """The matplotlib artist for a shape. `place` turns the pixels of its tile into the PNG's."""
     match shape:
         case Line(points, color, width, dashed):
             line = Line2D(*points.T, color=color, linewidth=width, transform=place)
@@ -74,13 +88,15 @@ def _artist(shape: Shape, place: Transform) -> Artist:
         case Area(points, color, opacity):
             return Polygon(points, facecolor=color, alpha=opacity, linewidth=0, transform=place)
         case Dots(points, radius, fill, edge):
-            sizes = [np.pi * radius**2] * bool(len(points))
-            circles = CircleCollection(sizes, offsets=points, offset_transform=place)
+            # Given an area but no points, matplotlib would still draw one circle.
+            areas = [np.pi * radius**2] if len(points) else []
+            circles = CircleCollection(areas, offsets=points, offset_transform=place)
             circles.set(facecolor=fill, edgecolor=edge or "none", transform=IdentityTransform())
             return circles
         case Text(x, y, text, size, color, align, upright):
             label = Label(x, y, text, color=color, size=size, transform=place)
-            label.set(ha=align, va="center_baseline", rotation=90 * upright, rotation_mode="anchor")
+            angle = 90 if upright else 0
+            label.set(ha=align, va="center_baseline", rotation=angle, rotation_mode="anchor")
             return label
         case Cells((left, top, width, height), bits):
             box = Bbox.from_bounds(left, top + height, width, -height).transformed(place)

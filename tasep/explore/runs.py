@@ -22,17 +22,17 @@ DENSITY = Axis("density $ρ$", 0, 1, QUARTERS)
 
 @lru_cache(2048)  # a move of one slider leaves most runs as they were
 def quick(model: Lattice, density: bool = False) -> Run:
-    """The current to 0.4%."""
+    """A short simulation, which finds the current to 0.4%."""
     return simulate(model, 4e-3, SEED, density=density, max_hops=3e8, quiet=True)
 
 
 def currents(model: Lattice) -> list[float]:
-    """The current with each of RATES in the place of R."""
+    """The simulated current for each of RATES, put in place of the model's symbol R."""
     return [quick(model.subs({R: r})).current for r in RATES]
 
 
 def current_text(run: Run | Sensitivity) -> str:
-    """A simulated current with its error."""
+    """A simulated current with its error, as text that a caption will not break in two."""
     text = with_error(run.current, run.current_error).replace(" ", "\N{NO-BREAK SPACE}")
     return text if run.converged else f"{text} (not converged)"
 
@@ -42,7 +42,9 @@ def rate_axis(label: str) -> Axis:
 
 
 def site_axis(L: int) -> Axis:
-    return Axis("site", 0.5, L + 0.5, [1, *range(L // 4, L + 1, L // 4)])
+    quarter = L // 4
+    ticks = [1, *range(quarter, L + 1, quarter)]
+    return Axis("site", 0.5, L + 0.5, ticks)
 
 
 def draw_currents(plot: Plot, model: Lattice, label: str = "simulation") -> None:
@@ -51,7 +53,8 @@ def draw_currents(plot: Plot, model: Lattice, label: str = "simulation") -> None
 
 
 def draw_density(plot: Plot, run: Run) -> None:
-    plot.profile(np.arange(1, len(run.density) + 1), run.density, run.density_error)
+    sites = np.arange(1, len(run.density) + 1)
+    plot.profile(sites, run.density, run.density_error)
 
 
 def draw_walls(plot: Plot, walls: Sequence[int], color: str = style.WALL) -> None:
@@ -61,7 +64,8 @@ def draw_walls(plot: Plot, walls: Sequence[int], color: str = style.WALL) -> Non
 
 def film_plot(tile: Tile, film: Trajectory, title: str, top: int = 28) -> Plot:
     """A space-time picture, with time running down."""
-    duration, L = film.times[-1], film.occupations.shape[1]
+    duration = film.times[-1]
+    L = film.occupations.shape[1]
     time = Axis("time", duration, 0, (0, duration / 2, duration))
     plot = Plot(tile, site_axis(L), time, title, top)
     plot.cells(film.occupations)

@@ -19,13 +19,15 @@ from tasep.explore.paint import PNG_WIDTH, Painter
 
 P = ParamSpec("P")
 
-# Part of the widget, so it holds only while the widget lives.
+# These rules are part of the widget, so they are not saved with the notebook. They dim the picture
+# during a redraw. They also hide the still picture if the widget has a kernel, and else the widget.
 LIVE_STYLE = """<style>
 .tasep-explorer.tasep-busy img {{ opacity: 0.4; transition: opacity 0.15s 0.15s }}
 body:has(.tasep-{id}:not(.jupyter-widgets-disconnected)) .tasep-still-{id} {{ display: none }}
 body:has(.tasep-still-{id}) .tasep-{id}.jupyter-widgets-disconnected {{ display: none }}
 </style>"""
-# Saved with the notebook. Its style hides the error that JupyterLab puts in a dead widget's place.
+# The still picture is saved with the notebook. Its rule hides the error message that JupyterLab
+# shows in place of a widget whose kernel is gone.
 STILL = """<style>
 .jp-OutputArea-child:has(+ * .tasep-still) .jp-OutputArea-output.jupyter-widgets:not(:has(*)) {{
   display: none
@@ -39,8 +41,11 @@ ADVICE = "This is a still picture. To move {}, choose Run ▸ Run All Cells in J
 
 @dataclass(frozen=True)
 class Slider:
-    """A range: of whole numbers if `low` is one, else in steps of 0.01, or of a tenth of a
-    decade if `log`."""
+    """The range of a slider.
+
+    If `low` is an int, the slider takes whole numbers. Otherwise it moves in steps of 0.01, or
+    with `log` in steps of a tenth of a decade.
+    """
 
     low: float
     high: float
@@ -54,8 +59,9 @@ class Slider:
         """`value` as a plain number, if it is on the slider."""
         kind = numbers.Integral if self.whole else numbers.Real
         if not isinstance(value, kind) or not self.low <= value <= self.high:
+            wanted = "a whole number" if self.whole else "a number"
             raise ValueError(
-                f"This explorer's {name} must be a {'whole ' * self.whole}number "
+                f"This explorer's {name} must be {wanted} "
                 f"from {self.low} to {self.high}, not {value!r}."
             )
         return int(value) if self.whole else float(value)
@@ -75,17 +81,24 @@ class Definition:
         """The sliders' values for a call with these arguments, checked."""
         call = inspect.signature(self.view).bind(*args, **kwargs)
         call.apply_defaults()
-        return {name: x.checked(name, call.arguments[name]) for name, x in self.sliders.items()}
+        return {
+            name: slider.checked(name, call.arguments[name])
+            for name, slider in self.sliders.items()
+        }
 
 
 DEFINITIONS: dict[str, Definition] = {}  # by name; the decorator `explorer` fills it
 
 
 def explorer(**sliders: Slider) -> Callable[[Callable[P, View]], Callable[P, "Explorer"]]:
-    """Turn a function that returns a view into one that opens it, with a slider an argument."""
+    """A decorator for a function that returns a `View`. Give it a slider for each argument.
+
+    The decorated function takes the same arguments, and opens an `Explorer` that starts there.
+    """
 
     def define(view: Callable[P, View]) -> Callable[P, Explorer]:
-        definition = DEFINITIONS[view.__name__] = Definition(view, sliders)
+        definition = Definition(view, sliders)
+        DEFINITIONS[view.__name__] = definition
 
         @functools.wraps(view)
         def open_explorer(*args: P.args, **kwargs: P.kwargs) -> Explorer:
@@ -115,6 +128,7 @@ class Explorer(ipywidgets.VBox):
         }
         """The sliders by name. Setting the `value` of one redraws the picture."""
         self._advice = ADVICE.format(", ".join(self.sliders))
+
         self._status = ipywidgets.Label(layout={"min_width": "90px"})
         size = {"width": "100%", "max_width": f"{PNG_WIDTH}px", "margin": "0"}
         self._image = ipywidgets.Image(layout=size)
@@ -122,36 +136,46 @@ class Explorer(ipywidgets.VBox):
         row.layout.flex_flow = "row wrap"
         rules = ipywidgets.HTML(layout={"display": "none"})
         super().__init__([row, self._image, rules])
+
+        # The widget's id exists only from here on.
         rules.value = LIVE_STYLE.format(id=self.model_id)
         self.add_class("tasep-explorer").add_class(f"tasep-{self.model_id}")
+
         self._draw()
         for control in self.sliders.values():
             control.observe(self._redraw, "value")
 
     def _draw(self) -> None:
+        """Compute and paint the view at the sliders' present values."""
         values = {name: control.value for name, control in self.sliders.items()}
         view = self._definition.view(**values)
         self._image.value = self._painter.png(view)
         self._values, self._view, self.shown = values, view, view.shown
 
     def _redraw(self, _: object) -> None:
+        """Follow a slider's move. The old picture is dimmed until the new one is ready."""
         self._status.value = "computing…"
         self.add_class("tasep-busy")
         try:
             self._draw()
-        except BaseException as error:  # the old picture stays dim: it is not the sliders' own
+        except (
+            BaseException
+        ) as error:  # the old picture no longer fits the sliders, so it stays dim
             self._status.value = f"Not redrawn: {str(error) or 'interrupted'}"
             raise
         self.remove_class("tasep-busy")
         self._status.value = ""
 
     def _ipython_display_(self) -> None:
+        """IPython calls this to show the explorer under its cell."""
         if not _someone_is_there():
-            bundle = self._repr_mimebundle_()
-            name = self._definition.view.__name__
-            display(bundle, raw=True, metadata={"explorer": {"name": name, "start": self._values}})
+            # The website reads from the metadata which explorer belongs here, and where it starts.
+            about = {"name": self._definition.view.__name__, "start": self._values}
+            display(self._repr_mimebundle_(), raw=True, metadata={"explorer": about})
             return
-        # JupyterLab does not fall back from a dead widget to a picture in the same output.
+
+        # These are two outputs, since within one JupyterLab would not fall back from a widget
+        # whose kernel is gone to the picture.
         display(super()._repr_mimebundle_(), raw=True)
         still = STILL.format(
             id=self.model_id,
@@ -163,6 +187,7 @@ class Explorer(ipywidgets.VBox):
         display({"text/html": still}, raw=True)
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
+        """The widget and a still picture in one output, for viewers that have no kernel."""
         still = self._painter.png(self._view, heading=self._advice)
         return {**super()._repr_mimebundle_(**options), "image/png": still}
 
@@ -173,11 +198,14 @@ class Explorer(ipywidgets.VBox):
 def _someone_is_there() -> bool:
     """Whether the cell was run from a front end that can ask for input, unlike a batch run."""
     kernel: Any = getattr(get_ipython(), "kernel", None)
-    request = kernel.get_parent() if hasattr(kernel, "get_parent") else {}
+    if not hasattr(kernel, "get_parent"):
+        return False
+    request = kernel.get_parent()  # the message that asked for this cell to be run
     return bool(request.get("content", {}).get("allow_stdin"))
 
 
 def _control(name: str, slider: Slider, value: float) -> Any:
+    """The ipywidgets slider for this range, set to `value`. It reports only when let go."""
     look = {
         "description": name,
         "continuous_update": False,
