@@ -1,7 +1,6 @@
 """`tasep lab`: editable copies of the notebooks, in JupyterLab."""
 
 import os
-import re
 import subprocess
 import sys
 from pathlib import Path
@@ -17,6 +16,8 @@ LINKS = {
     ".ipynb": {b"](../docs/": b"](docs/", b"](../figures/": b"](docs/figures/"},
     ".md": {b"](../notebooks/": b"](../", b"](../figures/": b"](figures/"},
 }
+# With any of these options, the user has chosen what JupyterLab shows first.
+START_OPTIONS = ["default_url", "notebook-dir", "notebook_dir", "root_dir"]
 EXAMPLES = """\b
 Examples:
   tasep lab
@@ -44,27 +45,41 @@ def lab(folder: Path, no_launch: bool, jupyter_options: tuple[str, ...]) -> None
     """
     notebooks = shipped_notebooks()
     for notebook in notebooks:
-        verb = "copied" if _copy(notebook, folder / notebook.name) else "kept  "
-        click.echo(f"{verb} {folder / notebook.name}")
-    shipped = notebooks[0].parents[1]
+        copy = folder / notebook.name
+        if _copy(notebook, copy):
+            click.echo(f"copied {copy}")
+        else:
+            click.echo(f"kept   {copy}")
+
+    shipped = notebooks[0].parents[1]  # the folder that holds notebooks/, docs/ and figures/
     for page in shipped.glob("docs/*.*"):
         _copy(page, folder / "docs" / page.name)
     for picture in shipped.glob("figures/*.png"):
         _copy(picture, folder / "docs" / "figures" / picture.name)
-    if no_launch:
-        return
-    command = [sys.executable, "-m", "jupyterlab", *jupyter_options]
-    if not re.search("default_url|notebook.dir|root_dir", " ".join(jupyter_options)):
-        command.append(f"--LabApp.default_url=/lab/tree/{notebooks[0].name}")
+
+    if not no_launch:
+        _launch(folder, notebooks[0].name, jupyter_options)
+
+
+def _launch(folder: Path, first_notebook: str, options: tuple[str, ...]) -> None:
+    """Hand the terminal over to JupyterLab, started in `folder`."""
+    command = [sys.executable, "-m", "jupyterlab", *options]
+    given = " ".join(options)
+    if not any(option in given for option in START_OPTIONS):
+        command.append(f"--LabApp.default_url=/lab/tree/{first_notebook}")
+
     os.chdir(folder)
-    if os.name == "nt":  # where exec would leave the server running behind the prompt
+    if os.name == "nt":  # on Windows, exec would leave the server running behind the prompt
         sys.exit(subprocess.call(command))
     sys.stdout.flush()
-    os.execv(sys.executable, command)  # so that Ctrl-C is JupyterLab's to answer
+    os.execv(sys.executable, command)  # JupyterLab replaces this process, and answers Ctrl-C itself
 
 
 def _copy(file: Path, copy: Path) -> bool:
-    """Copy the file, with its links turned to the other copies, unless its copy exists."""
+    """Copy the file, with its links pointing to the other copies.
+
+    If the copy exists already, this leaves it alone and returns False.
+    """
     if os.path.lexists(copy):
         return False
     content = file.read_bytes()

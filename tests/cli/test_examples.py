@@ -18,6 +18,7 @@ from Bio.SeqRecord import SeqRecord
 from click.testing import CliRunner
 
 from tasep.cli import main
+from tasep.cli.kernels import Outcome
 from tasep.genes import GENETIC_CODE
 
 README = (Path(__file__).parents[2] / "README.md").read_text("utf-8")
@@ -57,7 +58,7 @@ def write_samples():
 
 def as_if_run(notebooks, out):
     for notebook in notebooks:
-        yield notebook, (None, [])
+        yield Outcome(notebook, None, [])
 
 
 def test_the_readme_and_every_command_have_examples():

@@ -15,8 +15,8 @@ from filelock import SoftFileLock
 from nbformat.v4 import new_code_cell, new_notebook
 
 from tasep import formulas
-from tasep.cli.figures import deliver, read_record
 from tasep.cli.notebooks import Notebook, shipped_notebooks
+from tasep.cli.record import deliver, read_record
 from tasep.genes import GENETIC_CODE
 
 QUICK = "-p L 60 -p rtol 0.02"
@@ -228,7 +228,7 @@ def test_a_held_file_or_a_full_disk_spares_all(tmp_path, monkeypatch, method, na
 
 
 def test_a_held_lock_is_named(tmp_path, monkeypatch):
-    monkeypatch.setattr(sys.modules["tasep.cli.figures"], "PATIENCE", 0)
+    monkeypatch.setattr("tasep.cli.record.PATIENCE", 0)
     with SoftFileLock(tmp_path / ".record.lock"), pytest.raises(ValueError, match="lock is held"):
         deliver(Notebook(Path("04.ipynb"), ["fig5"], {}, ""), tmp_path / "new", tmp_path)
 
