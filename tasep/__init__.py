@@ -32,5 +32,6 @@ def _picture(model: Lattice) -> bytes:
     return model_png(model)
 
 
-# Attached here so that the model need not import the display.
+# A notebook shows a lattice as a picture. That is attached here, so that `model` need not import
+# `display`.
 Lattice._repr_png_ = _picture  # type: ignore[attr-defined]

@@ -20,7 +20,8 @@ def require(name: str, value: object, holds: bool, wanted: str) -> None:
 def whole(name: str, value: object, least: int, most: int | None = None) -> int:
     """`value`, if it is a whole number in the range."""
     n = as_integer(value, name, least)
-    require(name, value, most is None or n <= most, f"a whole number from {least} to {most}")
+    if most is not None:
+        require(name, value, n <= most, f"a whole number from {least} to {most}")
     return n
 
 
@@ -29,16 +30,22 @@ def number(name: str, value: object, most: float | None = None) -> float:
     require(name, value, not isinstance(value, list | tuple | dict), "one positive number")
     require(name, value, value != 0, "a positive number")
     x = float(as_rate(value, name))
-    require(name, value, most is None or x <= most, f"a positive number, at most {most}")
+    if most is not None:
+        require(name, value, x <= most, f"a positive number, at most {most}")
     return x
 
 
 def sites(name: str, value: object, L: int, fewest: int = 1) -> list[int]:
     """`value` as a sorted list of different sites. A lone number counts as a list of one."""
-    listed: list[Any] = list(value) if isinstance(value, list | tuple | range) else [value]
-    on_lattice = all(type(site) is int and 1 <= site <= L for site in listed)
+    listed: list[Any] = [value]
+    if isinstance(value, list | tuple | range):
+        listed = list(value)
+
     wanted = f"a list of different sites from 1 to {L}, at least {fewest} of them"
-    require(name, value, on_lattice and fewest <= len(listed) == len(set(listed)), wanted)
+    for site in listed:
+        require(name, value, type(site) is int and 1 <= site <= L, wanted)
+    all_different = len(set(listed)) == len(listed)
+    require(name, value, all_different and len(listed) >= fewest, wanted)
     return sorted(listed)
 
 
@@ -50,5 +57,7 @@ def flag(name: str, value: object) -> bool:
 
 def file(name: str, value: object) -> None:
     """Refuse a path with no file at it. Empty text stands for the notebook's own example."""
-    found = isinstance(value, str | Path) and (value == "" or Path(value).is_file())
+    if value == "":
+        return
+    found = isinstance(value, str | Path) and Path(value).is_file()
     require(name, value, found, "the path of a file that exists")

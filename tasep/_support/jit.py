@@ -17,9 +17,11 @@ OPTIONS: dict[str, Any] = {"forceinline": True, "nogil": True, "error_model": "n
 def compiled(function: Callable[..., Any], **options: Any) -> Any:
     """Compile `function` at its first call, and keep the result on disk if there is a place.
 
-    numba notices changes only to the function's own file, so what it calls belongs there too.
-    It also fails on an old cache that names a class since renamed, unless `function` has moved.
-    Any `options` go to `numba.njit`.
+    Any `options` go to `numba.njit`. numba's cache sets two traps for whoever edits a loop:
+
+    - It notices changes only to the function's own file, so what it calls belongs there too.
+    - It fails to load if it names a class that has since been renamed. A cache is known by the
+      function's file, name and line, so change one of those when you rename such a class.
     """
     try:
         loop = numba.njit(cache=True, **OPTIONS | options)(function)
@@ -32,10 +34,10 @@ def compiled(function: Callable[..., Any], **options: Any) -> Any:
 
 
 class _Announcer(event.Listener):
-    """Speaks the first time that one of our loops is compiled, rather than read from disk."""
+    """Prints a notice the first time that one of our loops is compiled, and not read from disk."""
 
     def __init__(self) -> None:
-        self.messages: dict[Any, str] = {}
+        self.messages: dict[Any, str] = {}  # the notice for each of our loops
         self._spoken = False
 
     def on_start(self, compiling: event.Event) -> None:
@@ -45,11 +47,14 @@ class _Announcer(event.Listener):
             notice(message)
 
     def on_end(self, compiling: event.Event) -> None:
-        """numba's interface asks for this."""
+        """There is nothing to do, but numba requires this method."""
 
 
 def _speaks_for_its_pool() -> bool:
-    """The workers of a sweep all compile at once, and only the first need say so."""
+    """Whether this is the main process, or the first worker, whose name is LokyProcess-1.
+
+    The workers of a sweep all compile at once, and only one of them need say so.
+    """
     name = multiprocessing.current_process().name
     return name == "MainProcess" or name.endswith("-1")
 

@@ -28,10 +28,15 @@ MOVED = {
 
 
 class _OldModules(MetaPathFinder, Loader):
-    """Python asks this last, when it finds no file for a module."""
+    """Imports a module of `MOVED` by making one that holds its classes, from where they are now.
+
+    Python asks this last, when it has found no file for a module.
+    """
 
     def find_spec(self, name: str, path: object, target: object = None) -> ModuleSpec | None:
-        return ModuleSpec(name, self, is_package=True) if name in MOVED else None
+        if name not in MOVED:
+            return None
+        return ModuleSpec(name, self, is_package=True)
 
     def exec_module(self, module: ModuleType) -> None:
         for name, home in MOVED[module.__name__].items():

@@ -21,7 +21,8 @@ def as_finished(
 ) -> Generator[tuple[int, Any], None, None]:
     """Each task's position and `work(*task)`, in the order in which they finish.
 
-    They run on `workers` processes (default: all cores), or through a Dask `client`.
+    They run on `workers` processes (default: all cores), or through a Dask `client`. The progress
+    bar counts up to `total`, the number of tasks, and calls them `unit`.
     """
     if workers is not None:
         workers = as_integer(workers, "workers", 1)
@@ -32,6 +33,7 @@ def as_finished(
         results = on_cluster(calls, client)
     else:
         raise ValueError(f"client must be a dask.distributed.Client, not {client!r}.")
+
     with closing(results), progress_bar("simulating", total, f" {unit}") as bar:
         for result in results:
             bar.update()
@@ -39,15 +41,19 @@ def as_finished(
 
 
 def _numbered(position: int, work: Callable[..., Any], task: tuple) -> tuple[int, Any]:
+    """Do the task, and tell which it was, since results come back in any order."""
     return position, work(*task)
 
 
 def _on_cores(calls: Iterable[Callable], total: int, workers: int | None) -> Generator:
+    """What each call returns, as it finishes on this machine."""
     import joblib
     from joblib.externals.loky import BrokenProcessPool
 
-    processes = max(1, min(workers or joblib.cpu_count(), total))
-    # In a batch, finished tasks would wait for a long one.
+    if workers is None:
+        workers = joblib.cpu_count()
+    processes = max(1, min(workers, total))
+    # Tasks are sent one at a time. In a batch, the finished ones would wait for a long one.
     parallel = joblib.Parallel(processes, return_as="generator_unordered", batch_size=1)
     results = parallel(joblib.delayed(call)() for call in calls)
     try:
@@ -56,5 +62,5 @@ def _on_cores(calls: Iterable[Callable], total: int, workers: int | None) -> Gen
     except BrokenProcessPool:
         raise WorkLost("A worker process was killed, perhaps for lack of memory.") from None
     finally:
-        with warnings.catch_warnings(action="ignore"):
+        with warnings.catch_warnings(action="ignore"):  # joblib warns of the tasks that it cancels
             results.close()

@@ -9,7 +9,8 @@ from tqdm import tqdm
 
 
 class _Bar(tqdm):
-    _lock = threading.RLock()  # tqdm's own is a semaphore, which a killed worker leaks, noisily
+    # tqdm's own lock is a semaphore. A killed worker would leak it, and Python would warn of that.
+    _lock = threading.RLock()
 
 
 def progress_bar(description: str, total: float | None, unit: str, **options: Any) -> tqdm:
@@ -18,8 +19,7 @@ def progress_bar(description: str, total: float | None, unit: str, **options: An
     It shows in a terminal or a notebook, and never in a log or a pipe.
     """
     stream = _stream()
-    watched = stream is not None and (_in_notebook() or stream.isatty())
-    options["disable"] = options.get("disable") or not watched
+    options["disable"] = options.get("disable") or not _is_watched(stream)
     return _Bar(
         desc=description, total=total, unit=unit, delay=2, leave=False, file=stream, **options
     )
@@ -32,10 +32,19 @@ def notice(text: str) -> None:
 
 
 def _stream() -> TextIO | None:
+    """Where bars and notices go, or None if the user has turned them off."""
     if os.environ.get("TQDM_DISABLE"):
         return None
-    # A notebook paints stderr red, even once a bar has gone. Elsewhere stdout is for results.
-    return sys.stdout if _in_notebook() else sys.stderr
+    if _in_notebook():
+        return sys.stdout  # a notebook paints stderr red, even once a bar has gone
+    return sys.stderr  # stdout is kept for results
+
+
+def _is_watched(stream: TextIO | None) -> bool:
+    """Whether the stream leads to a terminal or a notebook."""
+    if stream is None:
+        return False
+    return _in_notebook() or stream.isatty()
 
 
 def _in_notebook() -> bool:
