@@ -19,8 +19,11 @@ def main(folder: Path, coarse: bool) -> None:
         build(ROOT, folder, partial(write_assets, coarse=coarse))
     except (ValueError, OSError) as error:
         raise click.ClickException(str(error)) from None
-    megabytes = sum(path.stat().st_size for path in folder.rglob("*") if path.is_file()) / 1e6
-    click.echo(f"Open {(folder / 'index.html').resolve().as_uri()} ({megabytes:.0f} MB in all).")
+
+    files = [path for path in folder.rglob("*") if path.is_file()]
+    megabytes = sum(file.stat().st_size for file in files) / 1e6
+    front_page = (folder / "index.html").resolve()
+    click.echo(f"Open {front_page.as_uri()} ({megabytes:.0f} MB in all).")
 
 
 if __name__ == "__main__":

@@ -53,6 +53,32 @@ COMMANDS_PAGE = f"""Each command prints the same with `--help`.
    :commands: {", ".join(main.commands)}
 """
 
+VERBATIM = re.compile(
+    r"""
+    ( ^[ ]{4} .*     # an indented line of code
+    | ` [^`]* `      # `code`
+    | \$ [^$]* \$    # $TeX$
+    )
+    """,
+    re.MULTILINE | re.VERBOSE,
+)
+_INDEX = r"""
+    (?: \( ([^()]*) \)   # in brackets, such as (n - 1)
+      | ([^\W_]+) \b     # or letters and digits, such as 12
+    )
+"""
+SUBSCRIPT = re.compile(rf"(?<=\b\w) _ {_INDEX}", re.VERBOSE)  # after a single letter, as in c_1
+SUPERSCRIPT = re.compile(rf"\^ {_INDEX}", re.VERBOSE)  # as in r^2
+COEFFICIENT = re.compile(r"\b ([cf]) (\d) \b", re.VERBOSE)  # c1 or f2
+# What is left out of a name to give the short one by which the pages call it.
+PREFIX = re.compile(
+    r"""
+    ^tasep\.                      # tasep.simulate is known as simulate
+    ( [a-z_.]* \. (?=[A-Z]) )?    # tasep.simulation.run.Run.table is known as Run.table
+    """,
+    re.VERBOSE,
+)
+
 
 def write(folder: Path) -> list[str]:
     """Write the pages, and return their names in reading order."""
@@ -71,13 +97,24 @@ def write(folder: Path) -> list[str]:
 
 
 def _module_page(name: str) -> list[str]:
+    """The title and the paragraphs of a module's page."""
     if name == "tasep":
         return [name, ".. automodule:: tasep\n   :show-inheritance:"]
+
+    # What `tasep` itself exports is described on its page, and only mentioned here.
     module = importlib.import_module(name)
-    above = [x for x in module.__all__ if getattr(tasep, x, None) is getattr(module, x)]
-    constants = [f".. autodata:: {x}" for x in CONSTANTS.get(name, [])]
-    page = [name, f".. automodule:: {name}\n   :exclude-members: {', '.join(above)}", *constants]
-    return [*page, f"It also exports {', '.join(f'`{x}`' for x in above)}."] if above else page
+    elsewhere = []
+    for export in module.__all__:
+        if getattr(tasep, export, None) is getattr(module, export):
+            elsewhere.append(export)
+
+    page = [name, f".. automodule:: {name}\n   :exclude-members: {', '.join(elsewhere)}"]
+    for constant in CONSTANTS.get(name, []):
+        page.append(f".. autodata:: {constant}")
+    if elsewhere:
+        listed = ", ".join(f"`{export}`" for export in elsewhere)
+        page.append(f"It also exports {listed}.")
+    return page
 
 
 class Docstring(SphinxDirective):
@@ -86,26 +123,26 @@ class Docstring(SphinxDirective):
     has_content = True
 
     def run(self) -> list[nodes.Node]:
-        parts = re.split(r"(?m)(^ {4}.*|`[^`]*`|\$[^$]*\$)", "\n".join(self.content))
-        parts[::2] = map(_prose, parts[::2])  # the others are code or TeX
+        parts = VERBATIM.split("\n".join(self.content))  # prose and verbatim text, by turns
+        parts[::2] = map(_prose, parts[::2])
         document = new_document(self.get_location(), self.state.document.settings)
         MystParser().parse("".join(parts), document)
         return document.children
 
 
 def _prose(text: str) -> str:
-    """Docstrings write maths as in a terminal: c_1, r^(n - 1), a*b < c."""
-    index = r"(?:\(([^()]*)\)|([^\W_]+)\b)"
+    """Prose as Markdown. Docstrings write maths as in a terminal: c_1, r^(n - 1), a*b < c."""
     text = text.replace(" <= ", " ≤ ").replace(" >= ", " ≥ ")
-    text = re.sub(r"\b([cf])(\d)\b", r"\1_\2", text)
-    text = re.sub(r"[<*]", r"\\\g<0>", text)
-    text = re.sub(rf"(?<=\b\w)_{index}", r"{sub}`\1\2`", text)
-    return re.sub(rf"\^{index}", r"{sup}`\1\2`", text)
+    text = text.replace("<", r"\<").replace("*", r"\*")
+    text = COEFFICIENT.sub(r"\1_\2", text)
+    text = SUBSCRIPT.sub(r"{sub}`\1\2`", text)
+    return SUPERSCRIPT.sub(r"{sup}`\1\2`", text)
 
 
 def read_as_plain_text(
     app: Sphinx, kind: str, name: str, item: Any, options: Any, lines: list[str]
 ) -> None:
+    """Wrap a docstring's lines in our directive, so that `Docstring` reads them."""
     if any(lines):
         lines[:] = [".. docstring::", "", *(f"   {line}" for line in lines), ""]
 
@@ -116,39 +153,66 @@ def mend_signature(
     """autodoc would spell out ArrayLike, and give an explorer the type of the view inside it."""
     if declared := getattr(item, "__signature__", None):
         returned = stringify_annotation(declared.return_annotation, "smart")
-    spelt_out = stringify_annotation(ArrayLike, "smart")
-    return arguments and arguments.replace(spelt_out, "ArrayLike"), returned
+    if arguments:
+        spelt_out = stringify_annotation(ArrayLike, "smart")
+        arguments = arguments.replace(spelt_out, "ArrayLike")
+    return arguments, returned
 
 
 def shorten_arrays(app: Sphinx, doctree: nodes.document) -> None:
     """Leave `ndarray` of `ndarray[tuple[Any, ...], dtype[float64]]`."""
     for kind in list(doctree.findall(addnodes.pending_xref)):
         if kind["reftarget"] == "numpy.ndarray":
-            siblings, after, depth = kind.parent.children, kind.parent.index(kind) + 1, 0
-            while after < len(siblings) and (depth or siblings[after].astext() == "["):
-                depth += {"[": 1, "]": -1}.get(siblings.pop(after).astext(), 0)
+            _remove_brackets_after(kind)
+
+
+def _remove_brackets_after(node: nodes.Element) -> None:
+    """If a "[" follows the node, remove all from there to the matching "]"."""
+    siblings = node.parent.children
+    after = node.parent.index(node) + 1
+    depth = 0
+    while after < len(siblings):
+        text = siblings[after].astext()
+        if text == "[":
+            depth += 1
+        elif depth == 0:
+            return
+        elif text == "]":
+            depth -= 1
+        del siblings[after]
 
 
 def examples_as_code(app: Sphinx, context: Any, lines: list[str]) -> None:
-    """sphinx-click marks with a bar each line that click does not wrap."""
-    if lines and all(line.startswith("| ") for line in lines if line):
-        lines[:] = ["::", "", *(f"   {line[2:]}" for line in lines)]
+    """Show a command's examples as a block of code.
+
+    They are the lines that click does not wrap, which sphinx-click marks with a bar.
+    """
+    all_marked = all(line.startswith("| ") for line in lines if line)
+    if lines and all_marked:
+        indented = [f"   {line.removeprefix('| ')}" for line in lines]
+        lines[:] = ["::", "", *indented]
 
 
 def link_names(app: Sphinx, doctree: nodes.document, docname: str) -> None:
     """On any page, a name in backticks leads to its entry: `simulate`, `Run.table`, `tasep lab`."""
+    entries = _entries(app)
+    for code in list(doctree.findall(nodes.literal)):
+        name = re.sub(r"\(.*\)$", "", code.astext())  # `simulate(model)` names `simulate`
+        if name in entries and isinstance(code.parent, nodes.paragraph):
+            page, anchor = entries[name]
+            code.replace_self(make_refnode(app.builder, docname, page, anchor, code.deepcopy()))
+
+
+def _entries(app: Sphinx) -> dict[str, tuple[str, str]]:
+    """The page and the anchor of each entry of the reference, by its full and its short name."""
     entries = {}
     for name, entry in app.env.domains.python_domain.objects.items():
-        # A result is known by its class alone, and an export by its name under `tasep`.
-        short = re.sub(r"^tasep\.([a-z_.]*\.(?=[A-Z]))?", "", name)
         if entry.objtype != "module":
-            entries[short] = entries[name] = entry.docname, entry.node_id
+            short_name = PREFIX.sub("", name)
+            entries[short_name] = entries[name] = entry.docname, entry.node_id
     for command in main.commands:
         entries[f"tasep {command}"] = "reference/command-line", f"tasep-{command}"
-    for code in list(doctree.findall(nodes.literal)):
-        target = entries.get(re.sub(r"\(.*\)$", "", code.astext()))
-        if target and isinstance(code.parent, nodes.paragraph):
-            code.replace_self(make_refnode(app.builder, docname, *target, code.deepcopy()))
+    return entries
 
 
 def setup(app: Sphinx) -> None:

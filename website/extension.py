@@ -14,7 +14,8 @@ from website import files, notebooks, search
 def read_notebook(app: Sphinx, docname: str, source: list[str]) -> None:
     """Adapt a notebook as it is read. The copy that readers download stays the committed one."""
     if Path(app.env.doc2path(docname)).suffix == ".ipynb":
-        source[0] = nbformat.writes(notebooks.for_site(nbformat.reads(source[0], 4)))
+        committed = nbformat.reads(source[0], as_version=4)
+        source[0] = nbformat.writes(notebooks.for_site(committed))
 
 
 def drop_made_up_alts(app: Sphinx, doctree: nodes.document, docname: str) -> None:
@@ -24,12 +25,14 @@ def drop_made_up_alts(app: Sphinx, doctree: nodes.document, docname: str) -> Non
 
 
 def add_search(app: Sphinx, page: str, *_: Any) -> None:
+    """Only the search page loads the text of all the pages."""
     if page == "search":
         app.add_js_file("passages.js")
         app.add_js_file("search.js", defer="defer")
 
 
 def copy_thumbnails(app: Sphinx, error: Exception | None) -> None:
+    """Copy the pictures of the front page's gallery, which Sphinx does not know of."""
     if not error:
         shutil.copytree(app.srcdir / "thumbnails", app.outdir / "_images", dirs_exist_ok=True)
 

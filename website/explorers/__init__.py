@@ -23,7 +23,9 @@ def html(name: str, start: Mapping[str, float] | None = None, *, assets: str) ->
     """
     if name not in DEFINITIONS:
         raise ValueError(f"There is no explorer {name!r}. Choose from {', '.join(DEFINITIONS)}.")
-    values = escape(json.dumps(DEFINITIONS[name].start(**(start or {}))))
+
+    checked = DEFINITIONS[name].start(**(start or {}))
+    values = escape(json.dumps(checked))
     folder = escape(assets.rstrip("/") or ".")
     return (
         f'<link rel="stylesheet" href="{folder}/explorers.css">\n'

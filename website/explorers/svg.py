@@ -23,14 +23,18 @@ THEMED = {
     None: "none",
 }
 ANCHORS = {"left": "start", "center": "middle", "right": "end"}
+FORMULA = re.compile(r"\$ (.*?) \$", re.VERBOSE)  # $r^2$
+LETTER = re.compile(r"[^\W\d_]")  # r or α
+CHARACTER = r"(<tspan.*?</tspan>|.)"  # a letter that is in italics already, or any other character
 
 
 def element(shape: Shape) -> str:
     """One shape as SVG."""
     match shape:
         case Line(points, color, width, dashed):
-            dashes = f" stroke-dasharray='{3.7 * width:g} {1.6 * width:g}'" * dashed
-            look = f"fill='none' stroke='{_color(color)}' stroke-width='{width:.2g}'{dashes}"
+            look = f"fill='none' stroke='{_color(color)}' stroke-width='{width:.2g}'"
+            if dashed:
+                look += f" stroke-dasharray='{3.7 * width:g} {1.6 * width:g}'"
             return f"<path {look} d='{_path(points)}'/>"
         case Area(points, color, opacity):
             return f"<path fill='{_color(color)}' opacity='{opacity}' d='{_path(points)}'/>"
@@ -38,7 +42,9 @@ def element(shape: Shape) -> str:
             circles = (f"<circle cx='{x:.1f}' cy='{y:.1f}' r='{radius:.1f}'/>" for x, y in points)
             return f"<g fill='{_color(fill)}' stroke='{_color(edge)}'>{''.join(circles)}</g>"
         case Text(x, y, text, size, color, align, upright):
-            place = f"translate({x:.1f} {y:.1f})" + " rotate(-90)" * upright
+            place = f"translate({x:.1f} {y:.1f})"
+            if upright:
+                place += " rotate(-90)"
             look = f"font-size='{size:.3g}' fill='{_color(color)}' text-anchor='{ANCHORS[align]}'"
             return f"<text transform='{place}' y='.35em' {look}>{_typeset(text)}</text>"
         case Cells((x, y, width, height), bits):
@@ -52,7 +58,8 @@ def _color(color: str | None) -> str:
 
 def _path(points: Points) -> str:
     """Path data, to a tenth of a pixel. A row of NaN lifts the pen."""
-    steps, pen = [], "M"
+    steps = []
+    pen = "M"  # this moves to the next point, and a space draws a line to it
     for x, y in points.round(1).tolist():
         if math.isnan(x + y):
             pen = "M"
@@ -65,28 +72,31 @@ def _path(points: Points) -> str:
 @cache
 def _typeset(text: str) -> str:
     """Text with its mathematics in italics, and with subscripts and superscripts."""
+    return FORMULA.sub(_mathematics, escape(text, quote=False))
 
-    def mathematics(match: re.Match[str]) -> str:
-        formula = re.sub(r"[^\W\d_]", r"<tspan class='i'>\g<0></tspan>", match[1].replace("-", "−"))
-        character = r"(<tspan.*?</tspan>|.)"
-        formula = re.sub(rf"_{character}", _shifted(0.3), formula)
-        return re.sub(rf"\^{character}", _shifted(-0.5), formula)
 
-    return re.sub(r"\$(.*?)\$", mathematics, escape(text, quote=False))
+def _mathematics(match: re.Match[str]) -> str:
+    """The SVG of a formula that `FORMULA` has matched."""
+    formula = match[1].replace("-", "−")
+    formula = LETTER.sub(r"<tspan class='i'>\g<0></tspan>", formula)
+    formula = re.sub(rf"_{CHARACTER}", _shifted(0.3), formula)
+    return re.sub(rf"\^{CHARACTER}", _shifted(-0.5), formula)
 
 
 def _shifted(down: float) -> str:
-    """A replacement that makes its match small and moves it, then returns to the baseline.
+    """A replacement for `re.sub`, which makes group 1 small and moves it `down` ems.
 
-    Not every browser has `baseline-shift`, and `dy` needs a character to move: a zero-width space.
+    Not every browser has `baseline-shift`, so this moves with `dy`. To return to the baseline,
+    `dy` needs a character to move, and is given a space of zero width.
     """
     there_and_back = rf"<tspan dy='{down}em'>\1</tspan><tspan dy='{-down}em'>&#8203;</tspan>"
     return f"<tspan font-size='70%'>{there_and_back}</tspan>"
 
 
 def _png(bits: np.ndarray) -> str:
-    """The ones in black on a clear ground, a bit to a cell."""
-    image, file = Image.fromarray(bits.astype(np.uint8)), io.BytesIO()
+    """A PNG in base64, with a black pixel for each 1 and a transparent one for each 0."""
+    image = Image.fromarray(bits.astype(np.uint8))
     image.putpalette([255, 255, 255, 0, 0, 0])
+    file = io.BytesIO()
     image.save(file, "png", bits=1, transparency=0)
     return base64.b64encode(file.getvalue()).decode()
