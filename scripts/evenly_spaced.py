@@ -13,11 +13,16 @@ import sympy
 from tasep import Open, simulate_series
 
 TABLE = Path(__file__).parents[1] / "tasep" / "data" / "evenly_spaced.csv"
-L, SPACINGS = 1000, [1, 2, 3, 5, 10, 20, 50]
+L = 1000
+SPACINGS = [1, 2, 3, 5, 10, 20, 50]
 
-r, rows = sympy.Symbol("r"), []
+r = sympy.Symbol("r")
+rows = []
 for d in SPACINGS:
-    found = simulate_series(Open(L, dict.fromkeys(range(d, L + 1, d), r)), r, 0.005, seed=d)
+    slow_sites = range(d, L + 1, d)
+    model = Open(L, dict.fromkeys(slow_sites, r))
+    found = simulate_series(model, r, rtol=0.005, seed=d)
     rows.append([d, *found.coefficients, *found.errors])
+
 table = pd.DataFrame(rows, columns=["d", "c1", "c2", "c1_error", "c2_error"])
 table.to_csv(TABLE, index=False, float_format="%.5g", lineterminator="\n")

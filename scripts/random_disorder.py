@@ -17,23 +17,31 @@ import sympy
 from tasep import Open, formulas, simulate_series
 
 TABLE = Path(__file__).parents[1] / "tasep" / "data" / "random_disorder.csv"
-LENGTHS, CONCENTRATIONS = [20, 80, 320], [0.02, 0.05, 0.15, 0.3, 0.6]
+LENGTHS = [20, 80, 320]
+CONCENTRATIONS = [0.02, 0.05, 0.15, 0.3, 0.6]
 SAMPLES = 200
 RTOL = 0.05  # the lattices differ by more, and the errors of the means include this noise
 r = sympy.Symbol("r")
 
 
 def one_lattice(L, phi, rng):
+    """c1, c2 and the longest row's c1, for one random lattice that has a slow site."""
     slow = [False]
     while not any(slow):
         slow = rng.random(L) < phi
-    model = Open(L, dict.fromkeys((np.flatnonzero(slow) + 1).tolist(), r))
-    c1, c2 = simulate_series(model, r, RTOL, int(rng.integers(2**48))).coefficients
-    longest = max(len(list(row)) for is_slow, row in groupby(slow) if is_slow)
-    return {"c1": c1, "c2": c2, "bound": float(formulas.bottleneck(longest)[0])}
+    slow_sites = np.flatnonzero(slow) + 1
+    model = Open(L, dict.fromkeys(slow_sites.tolist(), r))
+
+    seed = int(rng.integers(2**48))
+    c1, c2 = simulate_series(model, r, RTOL, seed).coefficients
+
+    row_lengths = [len(list(row)) for is_slow, row in groupby(slow) if is_slow]
+    bound = formulas.bottleneck(max(row_lengths))[0]
+    return {"c1": c1, "c2": c2, "bound": float(bound)}
 
 
 def ensemble(L, phi, rng):
+    """One row of the table: the means over many lattices, and their errors."""
     lattices = pd.DataFrame(one_lattice(L, phi, rng) for _ in range(SAMPLES))
     errors = lattices.sem().add_suffix("_error")
     return {"L": L, "phi": phi, "samples": SAMPLES, **lattices.mean(), **errors}
@@ -41,5 +49,5 @@ def ensemble(L, phi, rng):
 
 if __name__ == "__main__":
     rng = np.random.default_rng(1)
-    table = pd.DataFrame(ensemble(L, phi, rng) for L, phi in product(LENGTHS, CONCENTRATIONS))
-    table.to_csv(TABLE, index=False, float_format="%.4g", lineterminator="\n")
+    rows = [ensemble(L, phi, rng) for L, phi in product(LENGTHS, CONCENTRATIONS)]
+    pd.DataFrame(rows).to_csv(TABLE, index=False, float_format="%.4g", lineterminator="\n")
