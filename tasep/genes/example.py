@@ -25,7 +25,12 @@ def ecoli_codon_rates() -> dict[str, float]:
     were measured only as pools, so the rates of GGA and ATA are upper bounds.
     """
     lines = (DATA / "ecoli_trna.csv").read_text(encoding="utf-8").splitlines()
+    trnas = csv.DictReader(line for line in lines if not line.startswith("#"))
+
     abundance: Counter[str] = Counter()
-    for row in csv.DictReader(line for line in lines if not line.startswith("#")):
-        abundance.update(dict.fromkeys(row["reads"].split(), int(row["per_cell"])))
-    return {codon: n / max(abundance.values()) for codon, n in sorted(abundance.items())}
+    for trna in trnas:
+        for codon in trna["reads"].split():
+            abundance[codon] += int(trna["per_cell"])
+
+    largest = max(abundance.values())
+    return {codon: abundance[codon] / largest for codon in sorted(abundance)}

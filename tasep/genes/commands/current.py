@@ -8,8 +8,10 @@ import click
 
 import tasep
 from tasep._support.export import with_error
-from tasep.genes.commands import common
-from tasep.genes.commands.common import INPUT, OUTPUT
+from tasep.genes.commands import options
+from tasep.genes.commands.options import INPUT, OUTPUT, require_positive
+from tasep.genes.commands.outputs import check_outputs, write_table
+from tasep.genes.commands.printing import echo_columns, echo_json
 from tasep.model import as_rate
 
 EXAMPLES = """\b
@@ -23,7 +25,7 @@ Examples:
 
 @click.command(epilog=EXAMPLES)
 @click.argument("file", type=INPUT)
-@common.lattice_options
+@options.lattice_options
 @click.option("--rtol", default=1e-3, show_default=True, help="Relative error of the current.")
 @click.option(
     "--seed",
@@ -36,7 +38,7 @@ Examples:
 @click.option("--atol", default=5e-3, show_default=True, help="Error of each of their shares.")
 @click.option("--density", type=OUTPUT, help="Write the density profile to this CSV file.")
 @click.option("--plot", type=OUTPUT, help="Draw rates and density in this PNG, PDF or SVG file.")
-@common.json_option
+@options.json_option
 def current(
     file: Path,
     alpha: str,
@@ -63,82 +65,110 @@ def current(
     """
     from tasep.genes.readers.rates import site_rates
 
-    common.check_outputs({"--density": density, "--plot": plot}, {"FILE": file})
-    common.require_positive({"--rtol": rtol, "--atol": atol, "--max-seconds": max_seconds})
-    common.require_positive({"--series": series, "--bonds": bonds})
-
-    entry = float(as_rate(alpha, "--alpha"))
+    check_outputs({"--density": density, "--plot": plot}, {"FILE": file})
+    require_positive({"--rtol": rtol, "--atol": atol, "--max-seconds": max_seconds})
+    require_positive({"--series": series, "--bonds": bonds})
+    entry_rate = float(as_rate(alpha, "--alpha"))
     rates, heading = site_rates(file, column, times)
-    expansion = _series(rates, entry, footprint, series) if series else {}
-    model, profiled = tasep.Open.from_rates(rates, entry, footprint), bool(density or plot)
-    run = tasep.simulate(model, rtol, seed, density=profiled, max_seconds=max_seconds)
+
+    # The series comes first, so that an order past the limit is refused before the simulation.
+    expansion = _series(rates, entry_rate, footprint, series) if series else {}
+    model = tasep.Open.from_rates(rates, entry_rate, footprint)
+    needs_density = bool(density or plot)
+    run = tasep.simulate(model, rtol, seed, density=needs_density, max_seconds=max_seconds)
     if density:
-        common.write_table(run.table(), density, index=True)
+        write_table(run.table(), density, index=True)
     if plot:
         tasep.display.gene_profile(file.name, rates, run).save(plot)
-    result = {"sites": len(rates), "column": heading, "alpha": entry, "footprint": footprint}
-    measured = "current", "current_error", "converged", "hops", "seed"
-    result |= {name: getattr(run, name) for name in measured} | {"units": "those of the rates"}
-    result |= expansion
+
+    result = {
+        "sites": len(rates),
+        "column": heading,
+        "alpha": entry_rate,
+        "footprint": footprint,
+        "current": run.current,
+        "current_error": run.current_error,
+        "converged": run.converged,
+        "hops": run.hops,
+        "seed": run.seed,
+        "units": "those of the rates",
+        **expansion,
+    }
     if bonds:
         control = tasep.sensitivity(model, atol, run.seed, max_seconds=max_seconds)
-        result |= _bonds(control, [entry, *rates], bonds)
+        result |= _largest_shares(control, [entry_rate, *rates], bonds)
+
     if as_json:
-        common.echo_json(result)
+        echo_json(result)
     else:
         _echo(result, times)
 
 
-def _series(rates: list[float], entry: float, footprint: int, order: int) -> dict[str, Any]:
+def _series(rates: list[float], entry_rate: float, footprint: int, order: int) -> dict[str, Any]:
+    """The coefficients of the current in powers of alpha, and their sum at this entry rate."""
     import sympy
 
     alpha = sympy.Symbol("alpha")
-    series = tasep.expand(tasep.Open.from_rates(rates, alpha, footprint), alpha, order)
-    value, error = series.evaluate(entry)
+    model = tasep.Open.from_rates(rates, alpha, footprint)
+    series = tasep.expand(model, alpha, order)
+    value, error = series.evaluate(entry_rate)
     coefficients = [float(c) for c in series.coefficients]
     return {"coefficients": coefficients, "series": value, "series_error": error}
 
 
-def _bonds(control: Any, rates: list[float], count: int) -> dict[str, Any]:
-    """The bonds with the largest shares."""
-    shares, errors = control.shares, control.shares_error
-    largest = sorted(range(len(rates)), key=lambda bond: -shares[bond])[:count]
-    together, error = control.share_of(largest)
+def _largest_shares(control: Any, bond_rates: list[float], count: int) -> dict[str, Any]:
+    """The `count` bonds with the largest shares of control, and the share that they have in all."""
+    by_share = sorted(range(len(bond_rates)), key=lambda bond: -control.shares[bond])
+    largest = by_share[:count]
+
+    bonds = []
+    for bond in largest:
+        share, error = control.shares[bond], control.shares_error[bond]
+        bonds.append({"bond": bond, "rate": bond_rates[bond], "share": share, "share_error": error})
+
+    together, together_error = control.share_of(largest)
     return {
-        "bonds": [
-            {"bond": i, "rate": rates[i], "share": shares[i], "share_error": errors[i]}
-            for i in largest
-        ],
+        "bonds": bonds,
         "bonds_share": together,
-        "bonds_share_error": error,
+        "bonds_share_error": together_error,
         "bonds_converged": control.converged,
     }
 
 
 def _echo(result: dict[str, Any], times: bool) -> None:
-    lines = {"times" if times else "rates": result["column"]}
-    lines |= {name: result[name] for name in ("sites", "alpha", "footprint", "seed")}
+    """Print the result for a person to read."""
+    _echo_line("times" if times else "rates", result["column"])
+    for name in "sites", "alpha", "footprint", "seed":
+        _echo_line(name, result[name])
     measured = with_error(result["current"], result["current_error"])
-    lines["current"] = f"{measured} (in the units of the rates){_remark(result['converged'])}"
+    _echo_line("current", f"{measured} (in the units of the rates)", result["converged"])
+
     if "series" in result:
-        lines |= {f"c{k}": c for k, c in enumerate(result["coefficients"], 1)}
-        lines["series"] = with_error(result["series"], result["series_error"])
+        for power, coefficient in enumerate(result["coefficients"], 1):
+            _echo_line(f"c{power}", coefficient)
+        summed = with_error(result["series"], result["series_error"])
         if not math.isfinite(result["series_error"]):
-            lines["series"] += " (no guide at this alpha)"
+            summed += " (no guide at this alpha)"
+        _echo_line("series", summed)
+
     if "bonds" in result:
         together = with_error(result["bonds_share"], result["bonds_share_error"])
-        lines["control"] = f"{together} lies with these bonds{_remark(result['bonds_converged'])}"
-    click.echo("\n".join(f"{name:<10} {value}" for name, value in lines.items()))
-    if "bonds" in result:
+        _echo_line("control", f"{together} lies with these bonds", result["bonds_converged"])
         click.echo()
-        common.echo_columns([_bond_line(bond, result["sites"]) for bond in result["bonds"]])
+        echo_columns([_shown(bond, result["sites"]) for bond in result["bonds"]])
 
 
-def _remark(converged: bool) -> str:
-    return "" if converged else ", not converged"
+def _echo_line(label: str, value: object, converged: bool = True) -> None:
+    remark = "" if converged else ", not converged"
+    click.echo(f"{label:<10} {value}{remark}")
 
 
-def _bond_line(bond: dict[str, Any], sites: int) -> dict[str, str]:
-    end = {0: " (entry)", sites: " (exit)"}.get(bond["bond"], "")
+def _shown(bond: dict[str, Any], sites: int) -> dict[str, str]:
+    """A bond as it is shown on the screen."""
+    label = str(bond["bond"])
+    if bond["bond"] == 0:
+        label += " (entry)"
+    elif bond["bond"] == sites:
+        label += " (exit)"
     share = with_error(bond["share"], bond["share_error"])
-    return {"bond": f"{bond['bond']}{end}", "rate": f"{bond['rate']:g}", "share": share}
+    return {"bond": label, "rate": f"{bond['rate']:g}", "share": share}

@@ -3,14 +3,20 @@
 import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import click
 
 from tasep._support.export import with_error
-from tasep.genes.commands import common
-from tasep.genes.commands.common import INPUT, OUTPUT, counted, note
+from tasep.genes.commands import options
+from tasep.genes.commands.options import INPUT, OUTPUT, chosen_records, require_positive
+from tasep.genes.commands.outputs import check_outputs, resumable
+from tasep.genes.commands.printing import Row, counted, echo_genes, echo_json, note
+from tasep.genes.names import short_name
 from tasep.model import as_rate
+
+if TYPE_CHECKING:
+    from tasep.genes.gene import BadRecord, Gene
 
 EXAMPLES = """\b
 Examples:
@@ -28,13 +34,13 @@ Examples:
 @click.option("--out", type=OUTPUT, required=True, help="The CSV file, with one row a gene.")
 @click.option("--per-codon", type=OUTPUT, help="A CSV file for each codon's density and blocking.")
 @click.option("--codon-rates", type=INPUT, help="A table of codon rates. Default: E. coli's.")
-@common.lattice_options
+@options.lattice_options
 @click.option("--genetic-code", metavar="CODE", help="NCBI's number or name. Default: standard.")
 @click.option("--gff", type=INPUT, help="A GFF3 or GTF file that says where each CDS lies in FILE.")
 @click.option("--rtol", default=1e-2, show_default=True, help="Relative error of each current.")
 @click.option("--control", is_flag=True, help="Find what controls each current: alpha or codons.")
 @click.option("--atol", default=1e-2, show_default=True, help="Error of each share of control.")
-@common.batch_options
+@options.batch_options
 def genes(
     file: Path | None,
     example: bool,
@@ -65,41 +71,43 @@ def genes(
     After an interruption, the same command goes on where it stopped.
     """
     from tasep.genes.example import DATA
-    from tasep.genes.gene import choose, read_records
-    from tasep.genes.tables.currents import Currents
-    from tasep.genes.tables.jobs import opened
+    from tasep.genes.gene import read_records
+    from tasep.genes.tables.currents import Currents, Settings
+    from tasep.genes.tables.filling import opened
 
     if example == (file is not None):
         raise click.UsageError("Give a FILE of genes, or else --example.")
     if (column or times) and not codon_rates:
         raise ValueError("--column and --times describe a table: name it with --codon-rates.")
+    require_positive({"--rtol": rtol, "--atol": atol})
     file = file or DATA / "lac_operon.fasta"
-    common.require_positive({"--rtol": rtol, "--atol": atol})
     units = "as in the codon table" if codon_rates else "fastest codon's rate"
 
-    with common.resumable(out):
+    with resumable(out):
         inputs = {"FILE": file, "--codon-rates": codon_rates, "--gff": gff}
-        common.check_outputs({"--out": out, "--per-codon": per_codon}, inputs)
-        entry = float(as_rate(alpha, "--alpha"))
+        check_outputs({"--out": out, "--per-codon": per_codon}, inputs)
+        entry_rate = float(as_rate(alpha, "--alpha"))
+
         rates, heading = _codon_rates(codon_rates, column, times, out)
         records = read_records(file, genetic_code=genetic_code, gff=gff)
-        chosen = [i + 1 for i in (choose(records, names) if names else range(len(records)))]
-        _note_reading([records[n - 1] for n in chosen])
-        how = rates, entry, footprint, rtol, atol if control else None
-        job = Currents(records, seed, *how, units, None if genetic_code or gff else file)
+        chosen = chosen_records(records, names)
+        _note_reading([records[number - 1] for number in chosen])
+
+        settings = Settings(entry_rate, footprint, rtol, atol if control else None)
+        v1_file = None if genetic_code or gff else file
+        job = Currents(records, seed, rates, settings, units, v1_file)
         with opened(job, chosen, out, per_codon) as tables:
             tables.fill(workers, scheduler, note)
         rows = tables.rows()
-        if any(row["current_error"] == 0 for row in rows):
-            problem = f"{out} has errors of 0: a spreadsheet has rounded its numbers."
-            warnings.warn(f"{problem} For all their digits, choose another --out.", stacklevel=1)
+        _warn_if_rounded(rows, out)
 
     if as_json:
-        settings = {"alpha": entry, "footprint": footprint, "units": units, "column": heading}
-        common.echo_json(settings | {"genes": rows})
+        summary = {"alpha": entry_rate, "footprint": footprint, "units": units, "column": heading}
+        echo_json(summary | {"genes": rows})
     elif rows:
-        common.echo_rows(rows, _line, out, chosen=bool(names))
-        click.echo(f"alpha {entry:g}, footprint {footprint}. Units of alpha and current: {units}.")
+        echo_genes(rows, _shown, out, chosen=bool(names))
+        lattice = f"alpha {entry_rate:g}, footprint {footprint}"
+        click.echo(f"{lattice}. Units of alpha and current: {units}.")
     if all(row["problem"] for row in rows):
         raise ValueError(f"No record of {file} gave a current.")
 
@@ -107,12 +115,16 @@ def genes(
 def _codon_rates(
     path: Path | None, column: str | None, times: bool, out: Path
 ) -> tuple[Mapping[str, float], str | None]:
-    """The rates, and the column that they were read from."""
+    """The rates in the table at `path` or else E. coli's, and the column that they were read from.
+
+    A table that release 1.0 accepted, and that is refused today, is still read if that release
+    began `out`. Otherwise `out` could never be finished.
+    """
     from tasep.genes import ecoli_codon_rates
     from tasep.genes.readers.rates import codon_rates
     from tasep.genes.readers.text import FileError
     from tasep.genes.tables import v1
-    from tasep.genes.tables.sheet import has_v1_rows
+    from tasep.genes.tables.loading import has_v1_rows
 
     if path is None:
         return ecoli_codon_rates(), None
@@ -131,31 +143,48 @@ def _codon_rates(
     return rates, heading
 
 
-def _note_reading(records: Sequence[Any]) -> None:
-    from tasep.genes.gene import short_name
+def _note_reading(records: Sequence["Gene | BadRecord"]) -> None:
+    """Say which records are skipped, and warn of genes that have no start codon."""
+    from tasep.genes.gene import BadRecord, Gene
 
-    skipped = [record for record in records if getattr(record, "skipped", False)]
+    skipped = [record for record in records if isinstance(record, BadRecord) and record.skipped]
     if skipped:
         first = f"the first is {short_name(skipped[0].name)}: {skipped[0].problem}"
         note(f"Skipped {counted(len(skipped), 'record')}; {first}")
-    startless = [short_name(x.name) for x in records if not getattr(x, "has_start", True)]
+
+    startless = [record for record in records if isinstance(record, Gene) and not record.has_start]
     if startless:
         warnings.warn(
-            f"No start codon in {counted(len(startless), 'gene')}; the first is {startless[0]}. "
+            f"No start codon in {counted(len(startless), 'gene')}; "
+            f"the first is {short_name(startless[0].name)}. "
             "Check for UTRs (--gff), fragments, or another --genetic-code.",
             stacklevel=1,
         )
 
 
-def _line(row: Mapping[str, Any]) -> dict[str, Any]:
-    """A row as it is shown on the screen."""
+def _warn_if_rounded(rows: Sequence[Row], out: Path) -> None:
+    """A simulation never has an error of 0, so such a cell has lost its digits."""
+    if any(row["current_error"] == 0 for row in rows):
+        problem = f"{out} has errors of 0: a spreadsheet has rounded its numbers."
+        warnings.warn(f"{problem} For all their digits, choose another --out.", stacklevel=1)
+
+
+def _shown(row: Row) -> Row:
+    """A gene's row as it is shown on the screen."""
     current = "none" if row["problem"] else with_error(row["current"], row["current_error"])
-    share = row.get("initiation_share"), row.get("initiation_share_error")
-    start, end = row.get("stretch_start"), row.get("stretch_end")
+    if row["converged"] is False:
+        current += " (not converged)"
+
+    share = stretch = ""
+    if row.get("initiation_share") is not None:
+        share = with_error(row["initiation_share"], row["initiation_share_error"])
+    if row.get("stretch_start"):
+        stretch = f"codons {row['stretch_start']}-{row['stretch_end']}"
+
     return {
-        "symbol": row["symbol"] != row["gene"] and row["symbol"],
+        "symbol": "" if row["symbol"] == row["gene"] else row["symbol"],
         "codons": row["codons"],
-        "current": current + " (not converged)" * (row["converged"] is False),
-        "initiation's share": "" if share[0] is None else with_error(*share),
-        "half of the rest": f"codons {start}-{end}" if start else "",
+        "current": current,
+        "initiation's share": share,
+        "half of the rest": stretch,
     }

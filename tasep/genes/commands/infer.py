@@ -11,11 +11,15 @@ import click
 
 import tasep
 from tasep._support.export import with_error
-from tasep.genes.commands import common
-from tasep.genes.commands.common import INPUT, OUTPUT, counted, note
+from tasep.genes.commands import options
+from tasep.genes.commands.options import INPUT, OUTPUT, chosen_records
+from tasep.genes.commands.outputs import check_outputs, resumable, write_table
+from tasep.genes.commands.printing import Row, counted, echo_genes, echo_json, note
+from tasep.genes.names import short_name
 
 if TYPE_CHECKING:
     from tasep.genes.readers.profiles import Profile
+    from tasep.genes.tables.filling import Tables
     from tasep.genes.tables.fits import Fits
 
 EXAMPLES = """\b
@@ -24,6 +28,9 @@ Examples:
   tasep infer reads.csv --mean-density densities.csv --footprint 10 --out fits.csv --pool pool.csv
 """
 MOST_PLOTS = 20
+
+# What --mean-density gives: one value for all genes, one for each by name, or nothing.
+Densities = float | Mapping[str, float] | None
 
 
 @click.command(epilog=EXAMPLES)
@@ -39,7 +46,7 @@ MOST_PLOTS = 20
 )
 @click.option("--density-column", help="The column of that table, by header or number from 1.")
 @click.option("--mean-dwell", default=1.0, show_default=True, help="Sets the unit of time.")
-@common.footprint_option
+@options.footprint_option
 @click.option("--column", help="The column of reads or densities, by header or number from 1.")
 @click.option("--gene-column", help="The column of gene names, likewise, or none.")
 @click.option("--position-column", help="The column of codon positions, likewise, or none.")
@@ -51,7 +58,7 @@ MOST_PLOTS = 20
 @click.option("--stop/--no-stop", default=None, help="Whether profiles have the stop codon.")
 @click.option("--past-stop", type=click.IntRange(min=0), help="Codons to drop after the stop.")
 @click.option("--absent-is-zero", is_flag=True, help="A position with no row has 0 reads.")
-@common.batch_options
+@options.batch_options
 def infer(
     file: Path,
     out: Path,
@@ -67,7 +74,7 @@ def infer(
     workers: int | None,
     scheduler: str | None,
     as_json: bool,
-    **layout: Any,
+    **reader_options: Any,
 ) -> None:
     """Fit dwell times and an initiation rate to each ribosome profile in FILE.
 
@@ -83,82 +90,66 @@ def infer(
 
     After an interruption, the same command goes on where it stopped.
     """
-    from tasep.genes.gene import Gene, choose
+    from tasep.genes.gene import Gene
     from tasep.genes.readers.profiles import read_profiles
+    from tasep.genes.tables.filling import opened
     from tasep.genes.tables.fits import Fits
-    from tasep.genes.tables.jobs import opened
     from tasep.inference.observed import as_scale
 
+    mean_dwell = as_scale(mean_dwell, "--mean-dwell")
     per_codon = per_codon or out.with_name(f"{out.stem}_codons.csv")
     outputs = {"--out": out, "--per-codon": per_codon, "--pool": pool, "--plot": plot}
-    inputs = {"FILE": file, "--mean-density": Path(mean_density) if mean_density else None}
-    inputs |= {"--sequences": layout["sequences"], "--gff": layout["gff"]}
-    mean_dwell = as_scale(mean_dwell, "--mean-dwell")
+    inputs = {
+        "FILE": file,
+        "--mean-density": Path(mean_density) if mean_density else None,
+        "--sequences": reader_options["sequences"],
+        "--gff": reader_options["gff"],
+    }
 
-    with common.resumable(out):
-        common.check_outputs(outputs, inputs)
+    with resumable(out):
+        check_outputs(outputs, inputs)
         densities = _densities(mean_density, density_column)
-        profiles = read_profiles(file, **layout)
-        named = [Gene(profile.name, []) for profile in profiles]
-        chosen = [i + 1 for i in (choose(named, names) if names else range(len(profiles)))]
-        usable = [profiles[n - 1] for n in chosen if not profiles[n - 1].problem]
+        profiles = read_profiles(file, **reader_options)
+        chosen = chosen_records([Gene(profile.name, []) for profile in profiles], names)
         if plot and len(chosen) > MOST_PLOTS:
             raise ValueError(f"--plot draws at most {MOST_PLOTS} genes. Choose them with --gene.")
+
+        chosen_profiles = [profiles[number - 1] for number in chosen]
+        usable = [profile for profile in chosen_profiles if not profile.problem]
         if usable:
             _check_profiles(file, usable, densities)
             _note_reading(file, usable, counts=densities is not None)
-        # A pool without the zeros of absent rows would be biased.
-        uncoded = [not p.codons or (layout["absent_is_zero"] and p.absent) for p in usable]
-        if pool and any(uncoded) and not layout["sequences"]:
-            problem = f"--pool needs the codon of each position, with a row or without, and {file}"
-            raise ValueError(f"{problem} does not have them all. Give the genes as --sequences.")
-        source = click.get_current_context().get_parameter_source("footprint")
-        if source is click.core.ParameterSource.DEFAULT:
-            advice = "For ribosomes, give --footprint 10."
-            warnings.warn(f"The footprint was left at 1. {advice}", stacklevel=1)
+        if pool and not reader_options["sequences"]:
+            _check_codons_for_pool(file, usable, reader_options["absent_is_zero"])
+        _warn_of_default_footprint()
+
         job = Fits(profiles, seed, footprint, mean_dwell, densities)
         with opened(job, chosen, out, per_codon) as tables:
             tables.fill(workers, scheduler, note)
         rows = tables.rows()
         fitted = [row for row in rows if not row["problem"]]
         if pool and fitted:
-            common.write_table(job.codon_times(tables), pool)
-            pooled = sum(row["converged"] for row in fitted)
-            note(f"{pool} has the codon times of {counted(pooled, 'converged gene')}.")
+            _write_pool(job, tables, pool)
         if plot:
-            for row in fitted:
-                _draw(job, row, plot, alone=len(chosen) == 1)
+            _draw(job, fitted, plot, numbered=len(chosen) > 1)
 
     if as_json:
-        settings = {"footprint": footprint, "mean_dwell": mean_dwell, "per_codon": str(per_codon)}
-        heading, roles = (usable[0].column, dict(usable[0].roles)) if usable else (None, {})
-        common.echo_json(settings | {"column": heading, "roles": roles, "genes": rows})
+        _echo_json(job, usable, rows, per_codon)
     else:
-        common.echo_rows(rows, _line, out, chosen=bool(names))
-        if fitted:
-            click.echo(f"{per_codon} has the dwell times. Footprint {footprint}.")
-            click.echo(f"A profile has no clock: each gene's mean dwell is set to {mean_dwell:g}.")
+        _echo(job, rows, out, per_codon, chosen=bool(names))
     if not fitted:
         raise ValueError(f"No profile of {file} could be fitted.")
 
 
-def _densities(given: str | None, column: str | None) -> float | Mapping[str, float] | None:
-    """One mean density, or each gene's."""
-    from tasep.genes.readers.profiles import read_mean_densities
-    from tasep.genes.readers.text import FileError
-
+def _densities(given: str | None, column: str | None) -> Densities:
+    """The value of --mean-density, which is the name of a table or else a number."""
     if given and Path(given).is_file():
-        try:
-            densities, heading = read_mean_densities(given, column)
-        except FileError as error:
-            error.problem = error.problem.replace("--column", "--density-column")
-            raise
-        note(f"Mean densities: {given}, {heading}.")
-        return densities
+        return _read_densities(given, column)
     if column:
         raise ValueError("--density-column describes a table: name it with --mean-density.")
     if given is None:
         return None
+
     try:
         density = float(given)
     except ValueError:
@@ -168,45 +159,97 @@ def _densities(given: str | None, column: str | None) -> float | Mapping[str, fl
     return density
 
 
-def _check_profiles(file: Path, profiles: Sequence["Profile"], densities: object) -> None:
-    """Stop before any work at what every gene would fail on."""
-    if densities is None and all(any(x > 1 for x in p.values) for p in profiles):
-        raise ValueError(
-            f"{file} has values above 1, so it holds reads and not densities. "
-            "Give the ribosomes per codon with --mean-density."
-        )
-    if isinstance(densities, Mapping) and not any(p.name in densities for p in profiles):
+def _read_densities(path: str, column: str | None) -> dict[str, float]:
+    from tasep.genes.readers.profiles import read_mean_densities
+    from tasep.genes.readers.text import FileError
+
+    try:
+        densities, heading = read_mean_densities(path, column)
+    except FileError as error:
+        # The reader advises --column, but in this command that flag belongs to the profiles.
+        error.problem = error.problem.replace("--column", "--density-column")
+        raise
+    note(f"Mean densities: {path}, {heading}.")
+    return densities
+
+
+def _check_profiles(file: Path, profiles: Sequence["Profile"], densities: Densities) -> None:
+    """Refuse, before any work, what every gene would fail on."""
+    if densities is None:
+        if all(map(_exceeds_one, profiles)):
+            raise ValueError(
+                f"{file} has values above 1, so it holds reads and not densities. "
+                "Give the ribosomes per codon with --mean-density."
+            )
+        return
+
+    names = {profile.name for profile in profiles}
+    if isinstance(densities, Mapping) and names.isdisjoint(densities):
         raise ValueError(
             f"The --mean-density table has none of the genes of {file}, such as "
             f"{profiles[0].name}. Use the same names in both."
         )
-    ends = {"start": [p.has_start for p in profiles], "stop": [p.has_stop for p in profiles]}
-    if densities is not None and (unknown := [end for end in ends if None in ends[end]]):
-        no_first_row = unknown == ["start"] and any(p.absent and p.codons for p in profiles)
-        cause = "has no row for position 1" if no_first_row else "has no codons to tell by"
-        answers = ", and with ".join(f"--{end} or --no-{end}" for end in unknown)
-        raise ValueError(
-            f"{file} {cause}: do its profiles include the {' and the '.join(unknown)} codon? "
-            f"Answer with {answers}. Or give the genes as --sequences."
-        )
+    _check_ends_are_known(file, profiles)
+
+
+def _exceeds_one(profile: "Profile") -> bool:
+    return any(value > 1 for value in profile.values)
+
+
+def _check_ends_are_known(file: Path, profiles: Sequence["Profile"]) -> None:
+    """Ask whether the profiles include the start and stop codons, if the file does not tell."""
+    unknown = []
+    if any(profile.has_start is None for profile in profiles):
+        unknown.append("start")
+    if any(profile.has_stop is None for profile in profiles):
+        unknown.append("stop")
+    if not unknown:
+        return
+
+    has_codons_but_lacks_rows = any(profile.codons and profile.absent for profile in profiles)
+    if unknown == ["start"] and has_codons_but_lacks_rows:
+        cause = "has no row for position 1"
+    else:
+        cause = "has no codons to tell by"
+    ends = " and the ".join(unknown)
+    answers = ", and with ".join(f"--{end} or --no-{end}" for end in unknown)
+    raise ValueError(
+        f"{file} {cause}: do its profiles include the {ends} codon? "
+        f"Answer with {answers}. Or give the genes as --sequences."
+    )
+
+
+def _check_codons_for_pool(file: Path, profiles: Sequence["Profile"], absent_is_zero: bool) -> None:
+    """Refuse to pool profiles that do not name the codon of every value.
+
+    A position that has no row names no codon. If such positions are the ones with no reads, a pool
+    that left them out would be biased.
+    """
+    for profile in profiles:
+        if not profile.codons or (absent_is_zero and profile.absent):
+            raise ValueError(
+                f"--pool needs the codon of each position, with a row or without, and {file} "
+                "does not have them all. Give the genes as --sequences."
+            )
+
+
+def _warn_of_default_footprint() -> None:
+    source = click.get_current_context().get_parameter_source("footprint")
+    if source is click.core.ParameterSource.DEFAULT:
+        advice = "For ribosomes, give --footprint 10."
+        warnings.warn(f"The footprint was left at 1. {advice}", stacklevel=1)
 
 
 def _note_reading(file: Path, profiles: Sequence["Profile"], counts: bool) -> None:
-    facts = [f"{'Reads' if counts else 'Densities'}: {file}, {profiles[0].column}."]
-    facts += [f"{role.capitalize()}: {column}." for role, column in profiles[0].roles]
-    if utr_rows := sum(p.utr_rows for p in profiles):
-        facts.append(f"Dropped {counted(utr_rows, 'row')} in UTRs.")
-    if any(p.has_start is not None for p in profiles):
-        starts = counted(sum(bool(p.has_start) for p in profiles), "profile")
-        stops = sum(bool(p.has_stop) for p in profiles)
-        facts.append(f"The start codon is in {starts}, and the stop in {stops}.")
-    if any(p.has_start is False for p in profiles):
-        facts.append("Without the start, site 1 is codon 2.")
-    if dropped := max(p.past_stop or 0 for p in profiles):
-        facts.append(f"Dropped up to {counted(dropped, 'codon')} past the stop.")
+    """Say how the file was read. `counts` says that its values are reads, and not densities."""
+    content = "Reads" if counts else "Densities"
+    facts = [f"{content}: {file}, {profiles[0].column}."]
+    for role, column in profiles[0].roles:
+        facts.append(f"{role.capitalize()}: {column}.")
+    facts += _facts_about_ends(profiles)
     note(" ".join(facts))
-    # A read that maps to two places may count as a half in each.
-    if counts and all(any(2 * x % 1 > 0 for x in p.values) for p in profiles):
+
+    if counts and all(map(_seems_normalised, profiles)):
         warnings.warn(
             f"{file} has reads that are not whole numbers. If they were normalised or smoothed, "
             "the errors are wrong: give the raw counts.",
@@ -214,32 +257,90 @@ def _note_reading(file: Path, profiles: Sequence["Profile"], counts: bool) -> No
         )
 
 
-def _draw(job: "Fits", row: Mapping[str, Any], plot: Path, alone: bool) -> None:
-    """The table has too little to draw from, but the row's seed gives the same fit again."""
-    from tasep.genes.gene import short_name
+def _facts_about_ends(profiles: Sequence["Profile"]) -> list[str]:
+    """Sentences on where the profiles begin and end, and on what was dropped beyond that."""
+    facts = []
+    utr_rows = sum(profile.utr_rows for profile in profiles)
+    if utr_rows:
+        facts.append(f"Dropped {counted(utr_rows, 'row')} in UTRs.")
 
-    record, gene = row["record"], short_name(row["gene"])
-    fit = job.fitter(job.records[record - 1], row["seed"])()
-    if not alone:
-        name = re.sub(r"[^\w.-]", "_", gene)[:50]
-        plot = plot.with_stem(f"{plot.stem}_{record}_{name}")
-    chart = tasep.display.plot(fit)
-    shift = " (site 1 is codon 2)" if row["has_start"] is False else ""
-    chart[0].ax.set_title(tasep.display.literal(gene + shift), loc="left")
-    chart.save(plot)
+    starts = [profile.has_start for profile in profiles]
+    stops = [profile.has_stop for profile in profiles]
+    if True in starts or False in starts:
+        with_start = counted(starts.count(True), "profile")
+        facts.append(f"The start codon is in {with_start}, and the stop in {stops.count(True)}.")
+    if False in starts:
+        facts.append("Without the start, site 1 is codon 2.")
+
+    most_past_stop = max(profile.past_stop or 0 for profile in profiles)
+    if most_past_stop:
+        facts.append(f"Dropped up to {counted(most_past_stop, 'codon')} past the stop.")
+    return facts
 
 
-def _line(row: Mapping[str, Any]) -> dict[str, Any]:
-    """A row as it is shown on the screen."""
+def _seems_normalised(profile: "Profile") -> bool:
+    """Whether a value is neither whole nor a half. A read that maps twice may count as a half."""
+    return any(value % 0.5 > 0 for value in profile.values)
+
+
+def _write_pool(job: "Fits", tables: "Tables", path: Path) -> None:
+    write_table(job.codon_times(tables), path)
+    pooled = sum(bool(row["converged"]) for row in tables.rows())
+    note(f"{path} has the codon times of {counted(pooled, 'converged gene')}.")
+
+
+def _draw(job: "Fits", rows: Sequence[Row], plot: Path, numbered: bool) -> None:
+    """Draw each row's fit. If `numbered`, the file's name gets the record's number and name."""
+    for row in rows:
+        # The table has too little to draw from, but the row's seed gives the same fit again.
+        fit_again = job.fitter(job.gene(row["record"]), row["seed"])
+        chart = tasep.display.plot(fit_again())
+
+        gene = short_name(row["gene"])
+        title = f"{gene} (site 1 is codon 2)" if row["has_start"] is False else gene
+        chart[0].ax.set_title(tasep.display.literal(title), loc="left")
+
+        path = plot
+        if numbered:
+            safe_name = re.sub(r"[^\w.-]", "_", gene)[:50]
+            path = plot.with_stem(f"{plot.stem}_{row['record']}_{safe_name}")
+        chart.save(path)
+
+
+def _echo_json(job: "Fits", usable: list["Profile"], rows: Sequence[Row], per_codon: Path) -> None:
+    column, roles = None, {}
+    if usable:
+        column, roles = usable[0].column, dict(usable[0].roles)
+    settings = {"footprint": job.footprint, "mean_dwell": job.mean_dwell}
+    echo_json(
+        {**settings, "per_codon": str(per_codon), "column": column, "roles": roles, "genes": rows}
+    )
+
+
+def _echo(job: "Fits", rows: Sequence[Row], out: Path, per_codon: Path, chosen: bool) -> None:
+    """Print the result for a person to read."""
+    echo_genes(rows, _shown, out, chosen)
+    if not all(row["problem"] for row in rows):
+        click.echo(f"{per_codon} has the dwell times. Footprint {job.footprint}.")
+        click.echo(f"A profile has no clock: each gene's mean dwell is set to {job.mean_dwell:g}.")
+
+
+def _shown(row: Row) -> Row:
+    """A gene's row as it is shown on the screen."""
     if row["problem"]:
         alpha = "none"
-    elif row["jammed"] or row["alpha_error"] == math.inf:
-        alpha = "unknown (jammed)" if row["jammed"] else "unknown"
+    elif row["jammed"]:
+        alpha = "unknown (jammed)"
+    elif row["alpha_error"] == math.inf:
+        alpha = "unknown"
     else:
         alpha = with_error(row["alpha"], row["alpha_error"])
+    if row["converged"] is False:
+        alpha += " (not converged)"
+
     return {
         "codons": row["codons"],
-        "alpha": alpha + " (not converged)" * (row["converged"] is False),
+        "alpha": alpha,
         "gaps filled": row["filled_codons"],
         "codons that no wait fits": row["unfit_codons"],
     }

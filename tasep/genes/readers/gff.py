@@ -1,226 +1,292 @@
 """Cut coding sequences out of chromosomes or transcripts, as a GFF3 or GTF file says.
 
-The lines are gathered into transcripts, a transcript's CDS lines are divided among its proteins,
-and each protein's parts are put in order and joined. GFF3 is read as in the Sequence Ontology's
-specification, version 1.25. A CDS in GTF ends before its stop, which a gene does not need.
+A transcript's CDS lines are divided among its proteins, and each protein's parts are put in order
+and joined. A CDS in GTF ends before its stop, which a gene does not need.
 """
 
 import re
 from collections import defaultdict
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from functools import partial
-from itertools import accumulate, pairwise
-from pathlib import Path
-from urllib.parse import unquote
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
-from tasep.genes.readers.sequences import MOST_BYTES, NO_CDS, STOPS, Entry, index_along
-from tasep.genes.readers.text import FileError, decode, read_bytes, reading
+from tasep.genes.readers.entry import NO_CDS, STOPS, Entry, Piece, index_along
+from tasep.genes.readers.gff_lines import Annotation, Part, Transcript, without_prefix
+from tasep.genes.readers.text import FileError
 
-# The types that a transcript is built from, by name and by accession, in lower case.
-_KINDS = {"cds": "cds", "so:0000316": "cds", "exon": "exon", "so:0000147": "exon"}
-_KINDS |= dict.fromkeys(["five_prime_utr", "three_prime_utr", "so:0000204", "so:0000205"], "utr")
-_KINDS |= dict.fromkeys(["selenocysteine", "stop_codon_redefined_as_selenocysteine"], "sec")
-_PREFIX = re.compile("^(transcript:|rna-|gene-|cds-)")
-_VERSION = re.compile(r"(?<=\d{5})\.\d+$")
+# A version follows five digits or more. In shorter names, such as g12.1, the number is an isoform.
+_VERSION = re.compile(r"(?<=\d{5}) \.\d+ $  # the .9 of ENST00000269305.9", re.VERBOSE)
+_COMPLEMENT = str.maketrans("ACGT", "TGCA")
+_LONGEST_SLIP = 2  # A ribosome that slips back reads one or two bases twice.
 
 
 @dataclass
-class Part:
-    """A CDS line. Its `place` counts from 0, and runs backwards on the minus strand."""
+class Chromosome:
+    """The letters of a sequence that the annotation names in its first column."""
 
-    place: range
-    phase: str
-    tags: dict[str, str]
+    letters: str
+    is_circular: bool
+
+    def read(self, place: range) -> str:
+        """The letters at a place, on its own strand."""
+        first, last = sorted([place[0], place[-1]])
+        letters = self.letters
+        if self.is_circular and last >= len(letters):
+            letters *= 2  # past the origin of a circle, positions go on counting
+        if last >= len(letters):
+            raise FileError(
+                f"its CDS is not inside this entry of {len(self.letters)} bases. Give the "
+                "annotation of this release, or mark a circle with Is_circular=true."
+            )
+
+        bases = letters[first : last + 1]
+        if place.step < 0:
+            return bases.translate(_COMPLEMENT)[::-1]
+        return bases
 
 
-@dataclass
-class Transcript:
-    """The CDS lines that share a parent, and the places of all its children by their kind."""
+class Spliced:
+    """The letters of one transcript, which are those of its exons, joined."""
 
-    name: str
-    sequence: str
-    on_circle: bool
-    cds: list[Part] = field(default_factory=list)
-    places: dict[str, list[range]] = field(default_factory=lambda: defaultdict(list))
+    is_circular = False
+
+    def __init__(self, letters: str, transcript: Transcript) -> None:
+        places = transcript.places
+        exons = places["exon"] or places["utr"] + places["cds"]
+        length = sum(map(len, exons))
+        tail = letters[length:]  # a poly(A) tail is in no exon
+        if length > len(letters) or tail.strip("A"):
+            raise FileError(
+                f"it has {len(letters)} bases, but its exons in the annotation have {length}. "
+                "Give whole transcripts, and the annotation of their release."
+            )
+        self.letters = letters
+        self._exons = sorted(exons, key=_along_strand)
+
+    def read(self, place: range) -> str:
+        """The letters that come from this place on the chromosome."""
+        first = index_along(self._exons, place[0])
+        last = index_along(self._exons, place[-1])
+        if first is None or last is None:
+            raise FileError("its CDS is not inside its exons. Correct the annotation.")
+        return self.letters[first : last + 1]
 
 
-def annotate(entries: list[Entry], path: str | Path) -> list[Entry]:
-    """Each record's coding sequences. A record is a sequence of the first column, or a transcript.
+Source = Chromosome | Spliced
+
+
+def annotate(records: list[Entry], text: str) -> list[Entry]:
+    """The coding sequences that the annotation `text` gives these chromosomes or transcripts.
 
     A gene takes the name of its transcript, or that of its record if the record has no other gene.
+    A record that gives no gene stays in the list, with the reason as its problem.
     """
-    with reading(path):
-        if any(entry.is_feature for entry in entries):
-            raise FileError("GenBank and EMBL files have their own features. Leave this file out.")
-        on_sequence = _transcripts(decode(read_bytes(path, MOST_BYTES))[0])
-        by_name = {x.name: x for here in on_sequence.values() for x in here.values()}
-        by_name = {_VERSION.sub("", name): x for name, x in by_name.items() if x.cds} | by_name
-        found = []
-        for entry in entries:
-            name = entry.name if entry.name in on_sequence else entry.name.split("|")[0]
-            spliced = by_name.get(name) or by_name.get(_VERSION.sub("", name))
-            here, letters = on_sequence.get(name, {}).values(), entry.letters
-            cut = [x for one in here if one.cds for x in _cut(entry, letters, one, spliced=False)]
-            if spliced and spliced.cds and not cut:
-                cut = _cut(entry, letters, spliced, spliced=True)
-            if entry.problem or entry.is_pseudogene or not cut:
-                cut = [replace(entry, problem=entry.problem or NO_CDS)]
-            found += cut if len(cut) > 1 else [replace(cut[0], name=entry.name)]
-        if all(entry.problem == NO_CDS for entry in found):
-            problem = f"it has no CDS on {entries[0].name!r} or any other record"
-            raise FileError(f"{problem}. Give CDS lines, and use the same names in both files.")
-    return found
+    annotation = Annotation(text)
+    by_name = _transcripts_by_name(annotation)
+
+    entries = []
+    for record in records:
+        transcripts, chromosome = _transcripts_in(record, annotation, by_name)
+        genes = []
+        for transcript in transcripts:
+            genes += _cut(record, transcript, chromosome)
+
+        if record.problem or record.is_pseudogene or not genes:
+            entries.append(replace(record, problem=record.problem or NO_CDS))
+        elif len(genes) == 1:
+            entries.append(replace(genes[0], name=record.name))
+        else:
+            entries += genes
+
+    if all(entry.problem == NO_CDS for entry in entries):
+        raise FileError(
+            f"it has no CDS on {records[0].name!r} or any other record. "
+            "Give CDS lines, and use the same names in both files."
+        )
+    return entries
 
 
-def _transcripts(text: str) -> dict[str, dict[str, Transcript]]:
-    """By their sequence and then by their ID, in the order of the file."""
-    text = re.split(r"\n(?:##FASTA|>)", text, maxsplit=1)[0]  # sequences may follow the features
-    circles = set(re.findall(r"^(\S+)\s.*Is_circular=(?i:true)", text, re.M))
-    on_sequence: dict[str, dict[str, Transcript]] = defaultdict(dict)
-    pseudogenes: set[str] = set()
-    stated = {}
-    for n, line in enumerate(text.split("\n"), 1):
-        fields = line.strip().split("\t") if "\t" in line.strip() else line.split(maxsplit=8)
-        # Spreadsheets and R put quotes around a field, and double or escape those inside it.
-        fields = [re.sub(r'["\\]"', '"', x[1:-1]) if x[:1] == '"' else x.strip() for x in fields]
-        if code := re.match(r"# Model Data:.*transl_table=(\d+)", line):  # Prodigal's
-            stated = {"transl_table": code[1]}
-        if not fields or fields[0].startswith("#"):
-            continue
-        if len(fields) < 8 or not re.fullmatch(r"[1-9]\d* \d+ .* [-+.?*1]?", " ".join(fields[3:7])):
-            raise FileError("this is not a line of GFF3 or GTF. Check its nine columns.", n)
-        sequence, _, feature, start, end, _, strand, phase, attributes = [*fields, ""][:9]
-        if "pseudogen" in feature or re.search(r"\bbiotype=\w*pseudogene", attributes):
-            pseudogenes.update(map(unquote, re.findall(r"\bID=([^;]*)", attributes)))
-        if not (kind := _KINDS.get(feature.lower())):
-            continue
-        tags, parents = _attributes(attributes)
-        if not (place := range(int(start) - 1, int(end))[:: -1 if strand == "-" else 1]):
-            raise FileError("the feature ends before it starts. Correct it.", n)
-        if kind == "cds" and not parents:
-            raise FileError("this CDS has no transcript_id. Give GFF3 or GTF, not GFF2.", n)
-        for parent in parents:
-            name = _PREFIX.sub("", parent) or unquote(sequence)
-            new = Transcript(name, unquote(sequence), sequence in circles)
-            # GENCODE makes a selenocysteine a child of its transcript's CDS.
-            transcript = on_sequence[new.sequence].setdefault(parent.removeprefix("CDS:"), new)
-            transcript.places[kind].append(place)
-            if kind == "cds":
-                inherited = {"pseudo": "true"} if parent in pseudogenes else {}
-                transcript.cds.append(Part(place, phase, stated | tags | inherited))
-    return on_sequence
+def _transcripts_by_name(annotation: Annotation) -> dict[str, Transcript]:
+    """Each transcript under its name and, if it has a CDS, also under that without a version."""
+    by_name = {}
+    for on_sequence in annotation.transcripts.values():
+        for transcript in on_sequence.values():
+            by_name[transcript.name] = transcript
+
+    unversioned = {}
+    for name, transcript in by_name.items():
+        if transcript.cds:
+            unversioned[_VERSION.sub("", name)] = transcript
+    return unversioned | by_name
 
 
-def _attributes(text: str) -> tuple[dict[str, str], list[str]]:
-    """The tags in the ninth column, and the transcripts that the line belongs to."""
-    if re.match(r'[^=]*\w +"|(gene|transcript)_id +\w', text):
-        pairs = [(key, x.strip('"')) for key, x in re.findall(r'(\w+) +("[^"]*"|[^;]*)', text)]
-        tags = dict(pairs) | {"tag": ",".join(x for key, x in pairs if key == "tag")}
-        # NCBI makes up a transcript for a gene that has none, and may use it for many genes.
-        name = re.sub(r"^(unassigned|unknown)_transcript.*", "", tags.get("transcript_id", ""))
-        return tags, [name or tags["gene_id"]] if name or "gene_id" in tags else []
-    raw = dict(re.findall(r"(\w+)=([^;]*)", text))
-    listed = next((raw[key] for key in ("Parent", "ID", "Name") if key in raw), "")
-    # TAIR gives each CDS a second parent, its protein.
-    parents = re.sub(r",[^,]*-Protein\b", "", listed).strip(",").split(",")
-    return {key: unquote(x) for key, x in raw.items()}, [unquote(x) for x in parents]
+def _transcripts_in(
+    record: Entry, annotation: Annotation, by_name: dict[str, Transcript]
+) -> tuple[list[Transcript], Chromosome | None]:
+    """The transcripts with a CDS that a record holds, and the record as a chromosome if it is one.
+
+    The record is a chromosome if the annotation puts a CDS on a sequence of its name. Otherwise it
+    may be the transcript of that name.
+    """
+    name = record.name
+    if name not in annotation.transcripts:
+        name = name.split("|")[0]  # GENCODE lists other identifiers after the transcript's
+
+    on_sequence = annotation.transcripts.get(name, {})
+    coding = [transcript for transcript in on_sequence.values() if transcript.cds]
+    if coding:
+        return coding, Chromosome(record.letters, is_circular=name in annotation.circles)
+
+    namesake = by_name.get(name) or by_name.get(_VERSION.sub("", name))
+    if namesake and namesake.cds:
+        return [namesake], None
+    return [], None
 
 
-def _cut(record: Entry, letters: str, transcript: Transcript, spliced: bool) -> list[Entry]:
-    """An entry for each protein. If `spliced`, the letters are the transcript's exons, joined."""
+def _cut(record: Entry, transcript: Transcript, chromosome: Chromosome | None) -> list[Entry]:
+    """An entry for each protein of a transcript, or one bad entry if any cannot be read.
+
+    Without a `chromosome`, the record holds the transcript's own letters.
+    """
+    entries = []
     try:
-        exons = _exons(transcript, letters) if spliced else []
-        read, cut = partial(_read, letters, exons, transcript.on_circle), []
-        for name, cds in _proteins(transcript, read).items():
-            cds = _in_order(cds, read, len(letters) * transcript.on_circle)
-            cut.append(_entry(record, transcript, name, cds))
-            cut[-1].pieces = [(record.line, "".join(read(part.place) for part in cds))]
-        return cut
+        source = chromosome or Spliced(record.letters, transcript)
+        for name, parts in _proteins(transcript, source).items():
+            parts = _in_order(parts, source)
+            entry = _entry(record, transcript, name, parts)
+            entry.pieces = [Piece(record.line, _joined(parts, source))]
+            entries.append(entry)
     except FileError as error:
-        whole = _entry(record, transcript, transcript.name, transcript.cds)
-        return [replace(whole, problem=error.problem)]
+        entry = _entry(record, transcript, transcript.name, transcript.cds)
+        entry.problem = error.problem
+        return [entry]
+    return entries
 
 
-def _entry(record: Entry, transcript: Transcript, name: str, cds: list[Part]) -> Entry:
-    """What the two files say about a CDS."""
+def _entry(record: Entry, transcript: Transcript, name: str, parts: list[Part]) -> Entry:
+    """What the FASTA header and the annotation say about a CDS. It has no letters yet."""
     tags = {"transl_table": record.tags.get("transl_table", "")}
-    tags |= {key: x for part in cds for key, x in part.tags.items()}
+    for part in parts:
+        tags.update(part.tags)
     tags["chromosome"] = record.tags.get("chromosome") or transcript.sequence
-    tags["starts_in_codon"] = str(cds[0].phase in ("1", "2"))
-    for place in transcript.places["sec"]:
-        tags["transl_except"] = tags.get("transl_except", "") + f"(pos:{place[0] + 1},aa:Sec)"
+    tags["starts_in_codon"] = str(parts[0].phase in ("1", "2"))
+    for place in transcript.places["selenocysteine"]:
+        earlier = tags.get("transl_except", "")
+        tags["transl_except"] = f"{earlier}(pos:{place[0] + 1},aa:Sec)"
+
     symbol = tags.get("gene") or tags.get("gene_name") or record.symbol
-    places = [part.place for part in cds]
+    places = [part.place for part in parts]
     return Entry(name, record.line, tags=tags, symbol=symbol, places=places, is_feature=True)
 
 
-def _proteins(transcript: Transcript, read: Callable[[range], str]) -> dict[str, list[Part]]:
-    """The CDS lines of each of a transcript's proteins, by name.
+def _proteins(transcript: Transcript, source: Source) -> dict[str, list[Part]]:
+    """The CDS lines of each of a transcript's proteins, by the protein's name.
 
-    By the specification the lines of one CDS share an ID. But many files give each line its own ID,
-    or none. Such lines are the parts of one CDS, unless each of them is a whole gene.
+    By the specification, the lines of one CDS share an ID. But many files give each line an ID of
+    its own, or none. Such lines are the parts of one CDS, unless each of them is a whole gene.
     """
-    cds, by_id = transcript.cds, defaultdict(list)
-    key = next((key for key in ("protein_id", "Derives_from") if key in cds[0].tags), "ID")
-    for part in cds:
-        by_id[_PREFIX.sub("", part.tags.get(key, ""))].append(part)
-    if "" not in by_id and (key != "ID" or len(by_id) < len(cds)):
-        return by_id if len(by_id) > 1 else {transcript.name: cds}
-    parts = [read(part.place) for part in cds]
-    stops = [part.endswith(STOPS) for part in parts]
-    # An exon may begin with ATG by chance, so that counts only where nothing speaks for exons.
-    unspliced = "" not in by_id and not any(stops) and len(transcript.places["exon"]) < 2
-    starts = unspliced and all(part.startswith("ATG") for part in parts)
-    if len(cds) == 1 or not (all(stops) or starts) or any(len(part) % 3 for part in parts):
-        return {transcript.name: cds}
-    return {f"{transcript.name}:{n}": [x] for n, x in enumerate(cds, 1)} if "" in by_id else by_id
+    parts = transcript.cds
+    one_protein = {transcript.name: parts}
+    if len(parts) == 1:
+        return one_protein
+
+    tag = _protein_tag(parts[0])
+    by_label = defaultdict(list)
+    for part in parts:
+        by_label[without_prefix(part.tags.get(tag, ""))].append(part)
+    all_labelled = "" not in by_label
+    some_share_a_label = len(by_label) < len(parts)
+
+    if all_labelled and (tag != "ID" or some_share_a_label):
+        return by_label if len(by_label) > 1 else one_protein
+    if not _each_is_a_gene(transcript, source, all_labelled):
+        return one_protein
+    if all_labelled:
+        return by_label
+    return {f"{transcript.name}:{number}": [part] for number, part in enumerate(parts, 1)}
 
 
-def _in_order(cds: list[Part], read: Callable[[range], str], circle: int) -> list[Part]:
-    """The parts of a CDS as they are translated. `circle` is its sequence's length, if circular."""
-    if len({x.place.step for x in cds}) > 1 or "trans-spl" in cds[0].tags.get("exception", ""):
-        # NCBI numbers them, or lists them in order. But the file may have been sorted since.
-        cds = sorted(cds, key=lambda part: part.tags.get("part", "").zfill(5))
-        bases = "".join(read(part.place) for part in cds)
-        before = accumulate((len(part.place) for part in cds), initial=0)
-        in_phase = all(x.phase in (".", str(-n % 3)) for x, n in zip(cds, before, strict=False))
-        if in_phase and bases[1:3] in ("TG", "CG") and bases.endswith(STOPS):  # ACG is edited
-            return cds
-        problem = "it is trans-spliced or on both strands, and its parts on this sequence do not"
-        raise FileError(f"{problem} run from a start to a stop as listed. Give its joined CDS.")
-    cds = sorted(cds, key=lambda part: part.place[0] * part.place.step)
-    gaps = [(b.place[0] - a.place[-1]) * a.place.step - 1 for a, b in pairwise(cds)]
-    # A ribosome that slips back reads one or two bases twice.
-    if min(gaps, default=0) < -2 and "exception" not in cds[0].tags:
+def _protein_tag(part: Part) -> str:
+    """The tag that best tells which protein a CDS line belongs to."""
+    for tag in "protein_id", "Derives_from":
+        if tag in part.tags:
+            return tag
+    return "ID"
+
+
+def _each_is_a_gene(transcript: Transcript, source: Source, all_labelled: bool) -> bool:
+    """Whether each CDS line of a transcript is a whole gene, as in an operon, and not an exon."""
+    sequences = [source.read(part.place) for part in transcript.cds]
+    if any(len(bases) % 3 for bases in sequences):
+        return False
+    ends_in_stop = [bases.endswith(STOPS) for bases in sequences]
+    if any(ends_in_stop):
+        return all(ends_in_stop)
+
+    # An exon may begin with ATG by chance, so starts count only where nothing speaks for exons.
+    if not all_labelled or len(transcript.places["exon"]) > 1:
+        return False
+    return all(bases.startswith("ATG") for bases in sequences)
+
+
+def _in_order(parts: list[Part], source: Source) -> list[Part]:
+    """The parts of a CDS in the order in which they are translated."""
+    strands = {part.place.step for part in parts}
+    if len(strands) > 1 or "trans-spl" in parts[0].tags.get("exception", ""):
+        return _in_listed_order(parts, source)
+
+    parts = sorted(parts, key=lambda part: _along_strand(part.place))
+    gaps = [_gap(before.place, after.place) for before, after in pairwise(parts)]
+    if not gaps:
+        return parts
+    if min(gaps) < -_LONGEST_SLIP and "exception" not in parts[0].tags:
         raise FileError("its CDS lines overlap. Give the lines of each protein an ID of their own.")
-    # Parts that touch both ends of a circle meet at its origin. The widest gap is then no intron.
-    crosses = gaps and {cds[0].place[0], cds[-1].place[-1]} == {0, circle - 1}
-    first = gaps.index(max(gaps)) + 1 if crosses else 0
-    return cds[first:] + cds[:first]
+
+    # Parts that touch both ends of a circle meet at its origin. The widest gap is then not an
+    # intron but the rest of the circle, and the CDS begins after it.
+    outer_ends = {parts[0].place[0], parts[-1].place[-1]}
+    if source.is_circular and outer_ends == {0, len(source.letters) - 1}:
+        first = gaps.index(max(gaps)) + 1
+        return parts[first:] + parts[:first]
+    return parts
 
 
-def _exons(transcript: Transcript, letters: str) -> list[range]:
-    """Where on the genome a transcript's letters lie."""
-    exons = transcript.places["exon"] or transcript.places["utr"] + transcript.places["cds"]
-    length = sum(map(len, exons))
-    if length > len(letters) or letters[length:].strip("A"):  # a poly(A) tail is in no exon
-        problem = f"it has {len(letters)} bases, but its exons in the annotation have {length}"
-        raise FileError(f"{problem}. Give whole transcripts, and the annotation of their release.")
-    return sorted(exons, key=lambda place: place[0] * place.step)
+def _in_listed_order(parts: list[Part], source: Source) -> list[Part]:
+    """The parts of a trans-spliced CDS, whose places say nothing about their order.
+
+    NCBI numbers them, or lists them in order. The file may have been sorted since, so that order is
+    accepted only if it gives a whole gene.
+    """
+    parts = sorted(parts, key=lambda part: part.tags.get("part", "").zfill(5))
+    bases = _joined(parts, source)
+    has_start = bases[1:3] in ("TG", "CG")  # in organelles, ACG is edited to ATG
+    if not (has_start and bases.endswith(STOPS) and _phases_agree(parts)):
+        raise FileError(
+            "it is trans-spliced or on both strands, and its parts on this sequence do not run "
+            "from a start to a stop as listed. Give its joined CDS."
+        )
+    return parts
 
 
-def _read(letters: str, exons: list[range], on_circle: bool, place: range) -> str:
-    """The letters at a place: of a chromosome or, with `exons`, of a transcript."""
-    if exons:
-        first, last = index_along(exons, place[0]), index_along(exons, place[-1])
-        if first is None or last is None:
-            raise FileError("its CDS is not inside its exons. Correct the annotation.")
-        return letters[first : last + 1]
-    start, last = sorted([place[0], place[-1]])
-    # Past the origin of a circle, positions go on counting.
-    bases = (letters * 2 if on_circle and last >= len(letters) else letters)[start : last + 1]
-    if len(bases) < len(place):
-        remedy = "Give the annotation of this release, or mark a circle with Is_circular=true"
-        raise FileError(f"its CDS is not inside this entry of {len(letters)} bases. {remedy}.")
-    return bases if place.step > 0 else bases.translate(str.maketrans("ACGT", "TGCA"))[::-1]
+def _phases_agree(parts: list[Part]) -> bool:
+    """Whether each part that states a phase has the one that the parts before it imply."""
+    bases_before = 0
+    for part in parts:
+        bases_to_next_codon = -bases_before % 3
+        if part.phase not in (".", str(bases_to_next_codon)):
+            return False
+        bases_before += len(part.place)
+    return True
+
+
+def _joined(parts: list[Part], source: Source) -> str:
+    return "".join(source.read(part.place) for part in parts)
+
+
+def _along_strand(place: range) -> int:
+    """A key that sorts the places of one strand in the order in which they are transcribed."""
+    return place[0] * place.step
+
+
+def _gap(before: range, after: range) -> int:
+    """The number of bases between two places on one strand. It is negative if they overlap."""
+    return (after[0] - before[-1]) * before.step - 1

@@ -5,26 +5,52 @@ This must not follow later changes to `read_genes`, or those tables would no lon
 
 import re
 from pathlib import Path
+from typing import NamedTuple
 
+from tasep.genes.readers.entry import Entry
+from tasep.genes.readers.fasta import read_fasta
+from tasep.genes.readers.genbank import read_features
 from tasep.genes.readers.rates import CodonRates, CodonTable
 from tasep.genes.readers.rows import read_rows
-from tasep.genes.readers.sequences import MOST_BYTES, Entry, fasta, flat_file
+from tasep.genes.readers.sequences import MOST_BYTES
 from tasep.genes.readers.text import decode, read_bytes, reading
 
-_GENE = re.compile(r"((?:(?!TAA|TAG|TGA)[ACGT]{3})++)(?:TAA|TAG|TGA)?")
+_GENE = re.compile(
+    r"""
+    ( (?: (?!TAA|TAG|TGA) [ACGT]{3} )++ )   # codons that are not stops: ATG AAA
+    (?: TAA|TAG|TGA )?                      # and at most one stop: TAA
+    """,
+    re.VERBOSE,
+)
 
 
-def content(path: str | Path) -> list[list[str]]:
-    """The name and the joined codons of each record, or "" for those of a bad one."""
-    lines = decode(read_bytes(path, MOST_BYTES))[0].split("\n")
-    # It knew no EMBL, and took such a file for one bare sequence.
+class Record(NamedTuple):
+    """A record's name, and the bases of its codons. A bad record has no bases."""
+
+    name: str
+    bases: str
+
+
+def content(path: str | Path) -> list[Record]:
+    """The records of a sequence file, without the pseudogenes of GenBank."""
+    text, _ = decode(read_bytes(path, MOST_BYTES))
+    lines = text.split("\n")
+
+    # Release 1.0 did not know EMBL, and took such a file for one bare sequence.
     opening = next((line for line in lines if re.match(r"LOCUS|\s*>", line)), "")
-    entries = flat_file(lines, "genbank") if opening.startswith("LOCUS") else fasta(path, lines)
-    return [[x.name, _codons(x)] for x in entries if not (x.is_pseudogene and x.is_feature)]
+    if opening.startswith("LOCUS"):
+        entries = [entry for entry in read_features(lines, "genbank") if not entry.is_pseudogene]
+    else:
+        entries = read_fasta(path, lines)
+    return [Record(entry.name, _bases(entry)) for entry in entries]
 
 
-def _codons(entry: Entry) -> str:
-    """A FASTA header said nothing, the code was the standard one, and one stop could end it."""
+def _bases(entry: Entry) -> str:
+    """The bases of an entry's codons, or "" if release 1.0 refused it.
+
+    That release ignored the tags of a FASTA header, and knew only the standard code. Of a feature's
+    location, it checked only the two outer ends for the marks of a partial CDS.
+    """
     letters = entry.letters
     if entry.is_feature and letters:
         from Bio.SeqFeature import ExactPosition

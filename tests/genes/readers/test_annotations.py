@@ -5,7 +5,8 @@ from Bio.Seq import reverse_complement
 
 from tasep import read_genes
 from tasep.genes import Gene, find_gene
-from tasep.genes.gene import GeneIndex, choose, read_records, short_name
+from tasep.genes.gene import read_records
+from tasep.genes.names import GeneIndex, choose, short_name
 from tasep.genes.tables import v1
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -472,7 +473,7 @@ def test_records_keep_the_numbers_and_the_digest_of_format_v1(saved):
     """The expected lists were printed by release 1.0."""
     sense = CDS[:-3]
     old = [sense, sense, "CAGCCC", "ATGCCC", "", ""]
-    assert v1.content(saved(TAGGED)) == [[f"lcl|{n}", x] for n, x in enumerate(old, 1)]
+    assert v1.content(saved(TAGGED)) == [(f"lcl|{n}", x) for n, x in enumerate(old, 1)]
     path = saved(
         genbank(
             "ATGAAAAGATAATAA",
@@ -483,6 +484,6 @@ def test_records_keep_the_numbers_and_the_digest_of_format_v1(saved):
             ["1..15"],
         )
     )
-    old = [["g2", "ATGAAAAGA"], ["g3", "ATGAAAAGA"], ["g4", ""], ["g5", ""]]
+    old = [("g2", "ATGAAAAGA"), ("g3", "ATGAAAAGA"), ("g4", ""), ("g5", "")]
     assert v1.content(path) == old
     assert [record.name for record in read_records(path)] == ["g2", "g3", "g4", "g5", "g1"]

@@ -11,7 +11,7 @@ from pathlib import Path
 import pandas
 import pytest
 
-from tasep.genes.tables import jobs
+from tasep.genes.tables import filling
 
 RUNS = {
     "current": "current rates.txt --alpha 0.2 --rtol 0.05 --seed 1",
@@ -169,7 +169,7 @@ def test_a_doubtful_row_outlives_an_interruption_and_another_command(tasep, monk
     tasep(f"{CONTROL} --gene a")
     Path("out.csv").write_bytes(unended := with_notes("out.csv", 0)[:-1])
     assert "made from other" in tasep(f"{CONTROL} --seed 2", code=1).stderr
-    monkeypatch.setattr(jobs, "_attempt", interrupt)
+    monkeypatch.setattr(filling, "_attempt", interrupt)
     assert "Aborted" in tasep(CONTROL, code=1).stderr
     assert Path("out.csv").read_bytes() == unended
 

@@ -14,7 +14,8 @@ import pandas
 import psutil
 import pytest
 
-from tasep.genes.tables import jobs
+from tasep.genes.tables import filling
+from tasep.genes.tables.loading import Form
 from tasep.genes.tables.sheet import Sheet
 
 GENES = ">=1+1\nATGAAAAGG\n>bad\nATGAA\n>βé\nATGCTGTAA\n>twin\nATGCCCGGG\n>SEPT2\nATGAAA\n"
@@ -161,7 +162,7 @@ def test_tables_are_neither_mixed_nor_overwritten(tasep, whole):
 
 
 def test_a_file_that_changes_under_a_run_is_not_added_to(tmp_path):
-    sheet = Sheet(path := tmp_path / "out.csv", {"record": int, "settings": str}, "a table")
+    sheet = Sheet(path := tmp_path / "out.csv", Form("a table", {"record": int, "settings": str}))
     sheet.add(1, {"record": 1})
     path.write_text("saved by hand")
     with pytest.raises(ValueError, match="Something else is changing"):
@@ -173,7 +174,7 @@ def test_a_file_that_another_program_holds_is_named_as_the_cause(tmp_path, monke
     def refuse(*_, **__):
         raise PermissionError(13, "Permission denied")
 
-    sheet = Sheet(tmp_path / "out.csv", {"record": int, "settings": str}, "a table")
+    sheet = Sheet(tmp_path / "out.csv", Form("a table", {"record": int, "settings": str}))
     sheet.add(1, {"record": 1})
     with monkeypatch.context() as windows, pytest.raises(OSError, match="has it open"):
         windows.setattr(Path, "open", refuse)
@@ -185,7 +186,7 @@ def test_an_interrupted_table_is_sorted(tasep, rows, whole, monkeypatch):
         yield from [(i, work(*task)) for i, task in enumerate(tasks)][:2:-1]
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(jobs, "as_finished", two_only)
+    monkeypatch.setattr(filling, "as_finished", two_only)
     tasep(f"{RUN} out.csv --per-codon codons.csv", code=1)
     assert rows("out.csv") == rows("whole.csv")[3:]
     assert [row["record"] for row in rows("codons.csv")] == list("44455")

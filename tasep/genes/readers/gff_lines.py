@@ -1,0 +1,226 @@
+"""Read the lines of a GFF3 or GTF file, and gather them into transcripts.
+
+GFF3 is read as in the Sequence Ontology's specification, version 1.25.
+"""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import NamedTuple
+from urllib.parse import unquote
+
+from tasep.genes.readers.text import FileError
+
+# The types of line that a transcript is built from, by name and by accession, in lower case.
+_KINDS = {
+    "cds": "cds",
+    "so:0000316": "cds",
+    "exon": "exon",
+    "so:0000147": "exon",
+    "five_prime_utr": "utr",
+    "so:0000204": "utr",
+    "three_prime_utr": "utr",
+    "so:0000205": "utr",
+    "selenocysteine": "selenocysteine",
+    "stop_codon_redefined_as_selenocysteine": "selenocysteine",
+}
+
+_SEQUENCES_BEGIN = re.compile(r"\n (?: \#\#FASTA | > )  # ##FASTA, or only >chr1", re.VERBOSE)
+_PRODIGAL_CODE = re.compile(
+    r"\#[ ]Model[ ]Data: .* transl_table=(\d+)  # # Model Data: ...;transl_table=4", re.VERBOSE
+)
+_COLUMNS_4_TO_7 = re.compile(
+    r"""
+    [1-9]\d* [ ] \d+   # the start, which counts from 1, and the end: 11 58
+    [ ] .*             # any score
+    [ ] [-+.?*1]?      # the strand, if there is one: +
+    """,
+    re.VERBOSE,
+)
+_GTF_OPENING = re.compile(
+    r"""
+    [^=]* \w [ ]+ "                   # a quoted value before any equals sign: gene_id "g1"
+    | (gene|transcript)_id [ ]+ \w    # or an identifier without quotes: gene_id g1
+    """,
+    re.VERBOSE,
+)
+_GTF_TAG = re.compile(r'(\w+) [ ]+ ("[^"]*" | [^;]*)  # gene_id "g1", or level 2', re.VERBOSE)
+_GFF3_TAG = re.compile(r"(\w+) = ([^;]*)  # Parent=t1", re.VERBOSE)
+_PREFIX = re.compile(r"^(transcript: | rna- | gene- | cds-)  # rna-NM_000546.6", re.VERBOSE)
+
+
+class Feature(NamedTuple):
+    """A line of the file. `start` and `end` count from 1, and both are included."""
+
+    line: int
+    sequence: str
+    type: str
+    start: int
+    end: int
+    strand: str
+    phase: str
+    attributes: str
+
+
+@dataclass
+class Part:
+    """A CDS line. Its `place` counts from 0, and runs backwards on the minus strand.
+
+    Its `phase` is the number of bases that come before its first whole codon, or a dot.
+    """
+
+    place: range
+    phase: str
+    tags: dict[str, str]
+
+
+@dataclass
+class Transcript:
+    """The lines that share a parent: its CDS lines, and the places of all of them by their kind."""
+
+    name: str
+    sequence: str
+    cds: list[Part] = field(default_factory=list)
+    places: dict[str, list[range]] = field(default_factory=lambda: defaultdict(list))
+
+
+class Annotation:
+    """What a GFF3 or GTF file says.
+
+    `transcripts` holds them by their sequence and then by their ID, in the order of the file.
+    `circles` has the names of the sequences that are circular.
+    """
+
+    def __init__(self, text: str) -> None:
+        self.transcripts: dict[str, dict[str, Transcript]] = {}
+        self.circles: set[str] = set()
+        self._pseudogenes: set[str] = set()
+        self._tags_from_comments: dict[str, str] = {}
+
+        features = _SEQUENCES_BEGIN.split(text, maxsplit=1)[0]
+        for number, line in enumerate(features.split("\n"), 1):
+            self._read_line(number, line)
+
+    def _read_line(self, number: int, line: str) -> None:
+        columns = _columns(line)
+        if not columns or columns[0].startswith("#"):
+            # Prodigal states the genetic code in a comment above each sequence's lines.
+            if code := _PRODIGAL_CODE.match(line):
+                self._tags_from_comments = {"transl_table": code[1]}
+            return
+
+        feature = _feature(number, columns)
+        if re.search("Is_circular=(?i:true)", line):
+            self.circles.add(feature.sequence)
+        if _is_pseudogene(feature):
+            ids = re.findall(r"\bID=([^;]*)", feature.attributes)
+            self._pseudogenes.update(map(unquote, ids))
+        if kind := _KINDS.get(feature.type.lower()):
+            self._add_to_transcripts(feature, kind)
+
+    def _add_to_transcripts(self, feature: Feature, kind: str) -> None:
+        place = _place(feature)
+        tags, parents = _tags_and_parents(feature.attributes)
+        if kind == "cds" and not parents:
+            problem = "this CDS has no transcript_id. Give GFF3 or GTF, not GFF2."
+            raise FileError(problem, feature.line)
+
+        for parent in parents:
+            transcript = self._transcript(feature.sequence, parent)
+            transcript.places[kind].append(place)
+            if kind == "cds":
+                part = Part(place, feature.phase, self._tags_from_comments | tags)
+                if parent in self._pseudogenes:
+                    part.tags["pseudo"] = "true"
+                transcript.cds.append(part)
+
+    def _transcript(self, sequence: str, parent: str) -> Transcript:
+        """The transcript with this ID. It is begun here if no earlier line belongs to it."""
+        on_sequence = self.transcripts.setdefault(sequence, {})
+        # GENCODE makes a selenocysteine the child of CDS:T1, which is the CDS of transcript T1.
+        key = parent.removeprefix("CDS:")
+        if key not in on_sequence:
+            on_sequence[key] = Transcript(without_prefix(parent) or sequence, sequence)
+        return on_sequence[key]
+
+
+def without_prefix(identifier: str) -> str:
+    """An ID without the type that Ensembl and NCBI put before it."""
+    return _PREFIX.sub("", identifier)
+
+
+def _columns(line: str) -> list[str]:
+    """A line split at its tabs or, if it has none, at its first eight spaces."""
+    line = line.strip()
+    cells = line.split("\t") if "\t" in line else line.split(maxsplit=8)
+    return [_without_quotes(cell) for cell in cells]
+
+
+def _without_quotes(cell: str) -> str:
+    """Spreadsheets and R put quotes around a cell, and double or escape the quotes inside it."""
+    if cell.startswith('"'):
+        return re.sub(r'["\\]"', '"', cell[1:-1])
+    return cell.strip()
+
+
+def _feature(line: int, columns: list[str]) -> Feature:
+    if len(columns) < 8 or not _COLUMNS_4_TO_7.fullmatch(" ".join(columns[3:7])):
+        raise FileError("this is not a line of GFF3 or GTF. Check its nine columns.", line)
+    sequence, _source, type_, start, end, _score, strand, phase = columns[:8]
+    attributes = columns[8] if len(columns) > 8 else ""
+    return Feature(line, unquote(sequence), type_, int(start), int(end), strand, phase, attributes)
+
+
+def _is_pseudogene(feature: Feature) -> bool:
+    if "pseudogen" in feature.type:  # pseudogene, or pseudogenic_transcript
+        return True
+    return bool(re.search(r"\bbiotype=\w*pseudogene", feature.attributes))
+
+
+def _place(feature: Feature) -> range:
+    """A feature's positions from 0, in the order in which they are transcribed."""
+    if feature.end < feature.start:
+        raise FileError("the feature ends before it starts. Correct it.", feature.line)
+    place = range(feature.start - 1, feature.end)
+    return place[::-1] if feature.strand == "-" else place
+
+
+def _tags_and_parents(attributes: str) -> tuple[dict[str, str], list[str]]:
+    """The tags in a line's ninth column, and the IDs of the transcripts that it belongs to."""
+    if _GTF_OPENING.match(attributes):
+        tags = _gtf_tags(attributes)
+        return tags, _gtf_parents(tags)
+    escaped = dict(_GFF3_TAG.findall(attributes))
+    tags = {key: unquote(value) for key, value in escaped.items()}
+    return tags, _gff3_parents(escaped)
+
+
+def _gtf_tags(attributes: str) -> dict[str, str]:
+    """GTF repeats the key `tag` for each of its values. They are joined by commas, as in GFF3."""
+    pairs = [(key, value.strip('"')) for key, value in _GTF_TAG.findall(attributes)]
+    tags = dict(pairs)
+    tags["tag"] = ",".join(value for key, value in pairs if key == "tag")
+    return tags
+
+
+def _gtf_parents(tags: dict[str, str]) -> list[str]:
+    """The line's transcript, or else its gene."""
+    transcript = tags.get("transcript_id", "")
+    # NCBI makes up a transcript for a gene that has none, and may use it for many genes.
+    is_made_up = transcript.startswith(("unassigned_transcript", "unknown_transcript"))
+    if transcript and not is_made_up:
+        return [transcript]
+    if "gene_id" in tags:
+        return [tags["gene_id"]]
+    return []
+
+
+def _gff3_parents(escaped: dict[str, str]) -> list[str]:
+    """The line's parents. A line that has none stands for itself, under its ID or its name.
+
+    The tags must still be escaped, since a comma separates two parents and %2C does not.
+    """
+    listed = escaped.get("Parent", escaped.get("ID", escaped.get("Name", "")))
+    # TAIR gives each CDS its protein as a second parent: Parent=AT1G01010.1,AT1G01010.1-Protein
+    listed = re.sub(r",[^,]*-Protein\b", "", listed)
+    return [unquote(parent) for parent in listed.strip(",").split(",")]
