@@ -6,6 +6,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,6 +20,7 @@ from tasep._support.files import replacing, spreadsheet_text
 from tasep.display import style
 
 COLUMNS = ["panel", "curve", "x_name", "y_name", "x", "y", "y_error", "z"]
+PRINT_DPI = 300
 
 # What opens or closes a label's mathematics: both dollars of "rate $r$", but not that of "\$5".
 MATH_DOLLAR = re.compile(
@@ -225,7 +227,8 @@ class Chart:
     def png(self, dpi: int = 110) -> bytes:
         """The picture."""
         buffer = io.BytesIO()
-        self.figure.savefig(buffer, format="png", dpi=dpi, metadata={"Software": None})
+        with self._laid_out(dpi):
+            self.figure.savefig(buffer, format="png", dpi=dpi, metadata={"Software": None})
         return buffer.getvalue()
 
     _repr_png_ = png
@@ -237,9 +240,9 @@ class Chart:
         if path.suffix.lower() == ".pdf":
             metadata = {"CreationDate": None}  # without a date, every run writes the same bytes
 
-        # Journals refuse the default Type 3 fonts.
-        with replacing(path) as draft, matplotlib.rc_context({"pdf.fonttype": 42}):
-            self.figure.savefig(draft, dpi=300, metadata=metadata)
+        fonts = matplotlib.rc_context({"pdf.fonttype": 42})  # journals refuse the default, Type 3
+        with fonts, self._laid_out(PRINT_DPI), replacing(path) as draft:
+            self.figure.savefig(draft, dpi=PRINT_DPI, metadata=metadata)
 
     def publish(self, name: str, out: str | Path) -> "Chart":
         """Write `name` as PNG, PDF and CSV in the folder `out`, unless `out` is empty.
@@ -249,10 +252,34 @@ class Chart:
         """
         if out:
             folder = Path(out)
-            self.save(folder / f"{name}.png")
-            self.save(folder / f"{name}.pdf")
+            with self._laid_out(PRINT_DPI):  # one layout serves both files
+                self.save(folder / f"{name}.png")
+                self.save(folder / f"{name}.pdf")
             self._save_numbers(folder / f"{name}.csv")
         return self
+
+    @contextmanager
+    def _laid_out(self, dpi: float) -> Iterator[None]:
+        """Make room for the labels once, and keep the panels in their places during this block.
+
+        Left to itself, matplotlib would draw the figure twice for each file: once to find the
+        layout, and once more to write it.
+        """
+        figure = self.figure
+        engine = figure.get_layout_engine()
+        if engine is None:  # the panels have their places already
+            yield
+            return
+
+        usual_dpi = figure.dpi
+        try:
+            figure.set_dpi(dpi)  # text that is measured at this resolution is remembered for it
+            engine.execute(figure)
+            switch_off_layout(figure)
+            yield
+        finally:
+            figure.set_dpi(usual_dpi)
+            figure.set_layout_engine(engine)
 
     def _save_numbers(self, path: Path) -> None:
         """Write a CSV with a row for each point drawn, if there are any."""
@@ -270,6 +297,18 @@ class Chart:
             writer = csv.writer(file, lineterminator="\n")
             writer.writerow(COLUMNS)
             writer.writerows(rows)
+
+
+def switch_off_layout(figure: Figure) -> None:
+    """Leave the figure's panels where they are, with no layout engine at all.
+
+    Matplotlib's engine "none" would not do, since it still causes a trial drawing for each file.
+    """
+    # None stands for the user's default engine, so that default is switched off too.
+    with matplotlib.rc_context(
+        {"figure.autolayout": False, "figure.constrained_layout.use": False}
+    ):
+        figure.set_layout_engine(None)
 
 
 def _plain(label: str) -> str:

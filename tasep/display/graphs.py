@@ -232,7 +232,7 @@ def _heights_beside(layers: Layers, partners: Sequence[Configuration]) -> list[f
 
     The partners are members of the layers, listed from the bottom up. The bottom layer is at 0.
     """
-    row_of = {}
+    row_of: dict[Configuration, int] = {}
     for row, layer in enumerate(layers):
         row_of |= dict.fromkeys(layer, row)
 

@@ -2,6 +2,7 @@ import csv
 import io
 import os
 
+import matplotlib
 import numpy as np
 import pytest
 import sympy
@@ -86,6 +87,37 @@ def test_publishing_writes_the_plotted_numbers(tmp_path):
     assert sorted(path.name for path in tmp_path.iterdir()) == ["mine.csv", "mine.pdf", "mine.png"]
     first = list(csv.reader((tmp_path / "mine.csv").read_text().splitlines()))[1]
     assert first == ["a", "'" + name, "alpha", "current j", "1.0", "3.0", "0.5", ""]
+
+
+def labelled_chart():
+    chart = display.Chart(width=2, height=1.5)
+    chart[0].exact([1, 2], [3, 4], "line")
+    chart[0].set("title", xlabel="across", ylabel="up")
+    return chart
+
+
+def test_a_chart_is_laid_out_as_matplotlib_would_and_again_after_a_change():
+    ours, plain = labelled_chart(), labelled_chart()
+    for label in "up", "up\nin two lines":
+        ours[0].ax.set_ylabel(label)
+        plain[0].ax.set_ylabel(label)
+        expected = io.BytesIO()
+        plain.figure.savefig(expected, format="png", dpi=110, metadata={"Software": None})
+        assert ours.png() == expected.getvalue()
+    assert ours.figure.dpi == plain.figure.dpi
+
+
+def test_publishing_draws_once_for_each_picture_and_repeats_its_bytes(tmp_path):
+    chart, drawings = labelled_chart(), []
+    chart.figure.canvas.mpl_connect("draw_event", drawings.append)
+    with matplotlib.rc_context({"figure.autolayout": True}):  # a user's setting changes nothing
+        chart.publish("first", tmp_path)
+    assert len(drawings) == 2
+
+    labelled_chart().publish("second", tmp_path)
+    for ending in "png", "pdf", "csv":
+        first, second = sorted(tmp_path.glob(f"*.{ending}"))
+        assert first.read_bytes() == second.read_bytes()
 
 
 def test_text_in_a_table_stays_text():
