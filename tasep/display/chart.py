@@ -21,6 +21,7 @@ from tasep.display import style
 
 COLUMNS = ["panel", "curve", "x_name", "y_name", "x", "y", "y_error", "z"]
 PRINT_DPI = 300
+NO_DEFAULT_LAYOUT = {"figure.autolayout": False, "figure.constrained_layout.use": False}
 
 # What opens or closes a label's mathematics: both dollars of "rate $r$", but not that of "\$5".
 MATH_DOLLAR = re.compile(
@@ -267,7 +268,7 @@ class Chart:
         """
         figure = self.figure
         engine = figure.get_layout_engine()
-        if engine is None:  # the panels have their places already
+        if engine is None:  # an enclosing block has made the layout already
             yield
             return
 
@@ -275,8 +276,11 @@ class Chart:
         try:
             figure.set_dpi(dpi)  # text that is measured at this resolution is remembered for it
             engine.execute(figure)
-            switch_off_layout(figure)
-            yield
+            # None means the user's default engine, so that is switched off too. The engine "none"
+            # would not do, since it still causes the first drawing.
+            with matplotlib.rc_context(NO_DEFAULT_LAYOUT):
+                figure.set_layout_engine(None)
+                yield
         finally:
             figure.set_dpi(usual_dpi)
             figure.set_layout_engine(engine)
@@ -297,18 +301,6 @@ class Chart:
             writer = csv.writer(file, lineterminator="\n")
             writer.writerow(COLUMNS)
             writer.writerows(rows)
-
-
-def switch_off_layout(figure: Figure) -> None:
-    """Leave the figure's panels where they are, with no layout engine at all.
-
-    Matplotlib's engine "none" would not do, since it still causes a trial drawing for each file.
-    """
-    # None stands for the user's default engine, so that default is switched off too.
-    with matplotlib.rc_context(
-        {"figure.autolayout": False, "figure.constrained_layout.use": False}
-    ):
-        figure.set_layout_engine(None)
 
 
 def _plain(label: str) -> str:

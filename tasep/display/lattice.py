@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection
 
 from tasep.display import style
-from tasep.display.chart import Chart, literal, switch_off_layout
+from tasep.display.chart import Chart, literal
 from tasep.model import Lattice, Open, Rate, Ring, symbols_in
 
 SHORT = 24  # a lattice of up to so many sites is drawn whole
@@ -21,7 +21,7 @@ def canvas(width: float, height: float, scale: float = 0.33) -> tuple[Chart, Axe
     """A blank chart from (0, 0) to (width, height), at `scale` inches to the unit if that fits."""
     scale = min(scale, WIDEST / width)
     chart = Chart(width=width * scale, height=height * scale)
-    switch_off_layout(chart.figure)
+    chart.figure.set_layout_engine("none")
     ax = chart[0].ax
     ax.set(xlim=(0, width), ylim=(0, height), position=(0, 0, 1, 1))
     ax.set_axis_off()
