@@ -1,11 +1,14 @@
 """`compiled`, the one way in which the package hands a loop to numba."""
 
 import multiprocessing
+import os
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numba
 from numba.core import event
+from numba.core.caching import FunctionCache
 
 from tasep._support.progress import notice
 
@@ -17,20 +20,52 @@ OPTIONS: dict[str, Any] = {"forceinline": True, "nogil": True, "error_model": "n
 def compiled(function: Callable[..., Any], **options: Any) -> Any:
     """Compile `function` at its first call, and keep the result on disk if there is a place.
 
-    Any `options` go to `numba.njit`. numba's cache sets two traps for whoever edits a loop:
-
-    - It notices changes only to the function's own file, so what it calls belongs there too.
-    - It fails to load if it names a class that has since been renamed. A cache is known by the
-      function's file, name and line, so change one of those when you rename such a class.
+    Any `options` go to `numba.njit`. numba notices changes only to the function's own file, so
+    what the function calls belongs there too.
     """
+    loop: Any = numba.njit(**OPTIONS | options)(function)
     try:
-        loop = numba.njit(cache=True, **OPTIONS | options)(function)
+        loop._cache = _OptionalCache(function)  # cache=True would put numba's own cache here
         reason = "Later runs start at once."
     except RuntimeError:  # neither the package's folder nor the home folder can be written to
-        loop = numba.njit(**OPTIONS | options)(function)
         reason = "To do this only once, set NUMBA_CACHE_DIR to a folder that you can write to."
     _announcer.messages[loop] = f"tasep is compiling, which takes a few seconds. {reason}"
     return loop
+
+
+class _OptionalCache(FunctionCache):
+    """numba's cache on disk, except that the run goes on if it cannot be read or written."""
+
+    _failure_told = False  # one notice does for all the loops
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # it is damaged, or is from a release in which a class had another name
+            self._remove_index()
+            return None  # numba then compiles the loop
+
+    def save_overload(self, signature: Any, code: Any) -> None:
+        try:
+            super().save_overload(signature, code)
+        except OSError as error:  # the disk or the user's quota is full
+            # numba writes the index before the code. If it stayed, it could lead the next run to
+            # the code of an earlier version of the loop.
+            self._remove_index()
+            self._tell(error)
+
+    def _remove_index(self) -> None:
+        with suppress(OSError):
+            os.remove(self._cache_file._index_path)
+
+    def _tell(self, error: OSError) -> None:
+        if _speaks_for_its_pool() and not _OptionalCache._failure_told:
+            _OptionalCache._failure_told = True
+            notice(
+                f"tasep cannot save its compiled code in {self.cache_path}: {error.strerror}. "
+                "Every run will compile it again, until you make room there or set "
+                "NUMBA_CACHE_DIR to another folder."
+            )
 
 
 class _Announcer(event.Listener):
