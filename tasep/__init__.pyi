@@ -2,7 +2,10 @@ from . import check as check
 from . import display as display
 from . import explore as explore
 from . import formulas as formulas
+from . import genes as genes
+from . import inference as inference
 from . import paper as paper
+from . import simulation as simulation
 from .exact.master import solve as solve
 from .exact.series import expand as expand
 from .exact.slow_bond import slow_bond_series as slow_bond_series

@@ -7,6 +7,9 @@ from pathlib import Path
 
 import pytest
 
+import tasep
+from tests.released.surface import MODULES
+
 PACKAGE = Path(__file__).parents[1] / "tasep"
 # Any part may import _support.
 MAY_IMPORT = {
@@ -57,6 +60,12 @@ def test_the_simulator_is_used_through_its_front_door():
     assert reaching == []
 
 
+@pytest.mark.parametrize("name", MODULES.split())
+def test_a_public_subpackage_is_there_after_import_tasep(name, monkeypatch):
+    monkeypatch.delitem(vars(tasep), name, raising=False)  # as if nothing had imported it yet
+    assert getattr(tasep, name).__name__ == f"tasep.{name}"
+
+
 @pytest.mark.parametrize(
     ("code", "unwanted"),
     [
@@ -64,9 +73,10 @@ def test_the_simulator_is_used_through_its_front_door():
             "from tasep import display, explore, paper, expand, solve, simulate, infer",
             ("Bio", "tasep.genes"),
         ),
+        ("import tasep", ("Bio", "numba", "matplotlib", "sympy", "tasep.inference")),
         ("import tasep.cli", ("Bio", "numba", "matplotlib", "sympy")),
     ],
-    ids=["the physics loads no biology", "the command starts light"],
+    ids=["the physics loads no biology", "the package starts light", "the command starts light"],
 )
 def test_what_is_not_loaded(code, unwanted):
     listing = f"{code}; import sys; print(*sys.modules)"
