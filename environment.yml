@@ -10,7 +10,7 @@ dependencies:
   - filelock>=3.30
   - ipykernel>=6.29
   - ipywidgets>=8.1
-  - joblib>=1.4
+  - joblib>=1.5
   - jupyterlab>=4.3
   - lazy-loader>=0.4
   - matplotlib>=3.10

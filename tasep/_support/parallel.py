@@ -1,8 +1,13 @@
 """Many tasks on this machine's cores or on a Dask cluster, with each result as it finishes."""
 
+import os
+import signal
+import sys
+import threading
+import time
 import warnings
-from collections.abc import Callable, Generator, Iterable
-from contextlib import closing
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing, contextmanager, suppress
 from functools import partial
 from typing import Any
 
@@ -52,10 +57,9 @@ def _on_cores(calls: Iterable[Callable], total: int, workers: int | None) -> Gen
 
     if workers is None:
         workers = joblib.cpu_count()
-    processes = max(1, min(workers, total))
-    # Tasks are sent one at a time. In a batch, the finished ones would wait for a long one.
-    parallel = joblib.Parallel(processes, return_as="generator_unordered", batch_size=1)
-    results = parallel(joblib.delayed(call)() for call in calls)
+    parallel = process_pool(max(1, min(workers, total)))
+    with _children_deaf_to_hangup():
+        results = parallel(joblib.delayed(call)() for call in calls)
     try:
         for result in results:  # noqa: UP028 (yield from would close it, with a warning)
             yield result
@@ -64,3 +68,52 @@ def _on_cores(calls: Iterable[Callable], total: int, workers: int | None) -> Gen
     finally:
         with warnings.catch_warnings(action="ignore"):  # joblib warns of the tasks that it cancels
             results.close()
+
+
+@contextmanager
+def _children_deaf_to_hangup() -> Iterator[None]:
+    """The processes that are started within this block never get SIGHUP. They end when we do.
+
+    A closing terminal sends it to all of them. It would kill the one that removes joblib's
+    temporary files, and joblib would then print a traceback for each of those files.
+    """
+    if sys.platform == "win32":
+        yield
+        return
+
+    earlier_mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGHUP])  # children inherit it
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, earlier_mask)
+
+
+def process_pool(processes: int) -> Any:
+    """A `joblib.Parallel` that yields results as they finish, and whose workers end when we do."""
+    import joblib
+
+    return joblib.Parallel(
+        processes,
+        return_as="generator_unordered",
+        batch_size=1,  # in a larger batch, the finished tasks would wait for a long one
+        initializer=_watch_parent,
+        initargs=(os.getpid(),),
+    )
+
+
+def _watch_parent(parent: int) -> None:
+    """Each worker runs this first. A parent that is killed outright cannot stop its workers."""
+    threading.Thread(target=_exit_after, args=(parent,), daemon=True).start()
+
+
+def _exit_after(parent: int) -> None:
+    """Wait until the process `parent` has ended, and then end this one, whatever it is doing."""
+    if os.name == "nt":
+        import psutil
+
+        with suppress(psutil.NoSuchProcess):
+            psutil.Process(parent).wait()
+    else:
+        while os.getppid() == parent:  # an orphan is given another parent
+            time.sleep(0.5)
+    os._exit(1)

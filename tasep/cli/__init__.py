@@ -6,7 +6,7 @@ import sys
 import threading
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import click
@@ -17,32 +17,47 @@ from tasep.genes.commands.current import current
 from tasep.genes.commands.genes import genes
 from tasep.genes.commands.infer import infer
 
+# SIGTERM is how a cluster's queue ends a job, and SIGHUP comes when the terminal is closed.
+STOP_SIGNALS = [signal.SIGTERM]
+if sys.platform != "win32":
+    STOP_SIGNALS.append(signal.SIGHUP)
+
 
 class Terminated(KeyboardInterrupt):
-    """SIGTERM has arrived, as when a cluster's queue ends a job.
+    """One of the `STOP_SIGNALS` has arrived.
 
-    It is a kind of KeyboardInterrupt, so that whatever tidies up after Ctrl-C does so now.
+    This is a kind of KeyboardInterrupt, so that whatever tidies up after Ctrl-C does so now.
     """
 
-
-def _terminate(*_: object) -> None:
-    # `timeout` and `make` send the signal twice, and the second must not cut the tidying short.
-    signal.signal(signal.SIGTERM, lambda *_: None)
-    raise Terminated
+    def __init__(self, number: int) -> None:
+        self.exit_status = 128 + number  # as a shell reports a command that the signal killed
 
 
 @contextmanager
 def _signals_as_exceptions() -> Iterator[None]:
-    """Within this block, SIGTERM raises `Terminated`."""
+    """Within this block, the first of the `STOP_SIGNALS` to arrive raises `Terminated`."""
     if threading.current_thread() is not threading.main_thread():  # only that one has signals
         yield
         return
 
-    before = signal.signal(signal.SIGTERM, _terminate)
+    stopping = False
+
+    def stop(number: int, _frame: object) -> None:
+        nonlocal stopping
+        # A signal often comes twice, as from `make`. The second must not cut the tidying short.
+        if not stopping:
+            stopping = True
+            raise Terminated(number)
+
+    earlier_handlers = {}
+    for number in STOP_SIGNALS:
+        if signal.getsignal(number) != signal.SIG_IGN:  # under nohup, SIGHUP stays ignored
+            earlier_handlers[number] = signal.signal(number, stop)
     try:
         yield
     finally:
-        signal.signal(signal.SIGTERM, before)
+        for number, handler in earlier_handlers.items():
+            signal.signal(number, handler)
 
 
 @contextmanager
@@ -75,9 +90,10 @@ class Commands(click.Group):
             ctx.meta["warnings"] = warned  # a command lists these in its JSON
             try:
                 return super().invoke(ctx)
-            except Terminated:
-                click.echo("\nTerminated!", err=True)
-                sys.exit(128 + signal.SIGTERM)
+            except Terminated as terminated:
+                with suppress(OSError):  # the terminal may be gone
+                    click.echo("\nTerminated!", err=True)
+                sys.exit(terminated.exit_status)
             except BrokenPipeError:
                 raise  # click ends quietly on this, as when the output is piped into `head`
             except (ValueError, OSError) as error:

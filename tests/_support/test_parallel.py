@@ -4,15 +4,18 @@ import json
 import os
 import pickle
 import signal
+import subprocess
 import sys
 import time
 from contextlib import closing
 
+import psutil
 import pytest
 
 from tasep import Open, Ring, sweep
 from tasep._support.cluster import WorkLost, connected
 from tasep._support.parallel import as_finished
+from tests.processes import survivors
 
 MODELS = [Open(6, {3: 0.2}), Ring(5, 2), Open(4, footprint=2)]
 NO_PACKAGE = "import sys; sys.modules['tasep'] = None"
@@ -21,6 +24,12 @@ OTHER_DASK = """
 import distributed.versions as v
 true = v.get_package_info
 v.get_package_info = lambda *packages: true(*packages) | {"dask": "2024.1.0"}
+"""
+ONE_BUSY_AND_ONE_IDLE = """
+import time
+from tasep._support.parallel import as_finished
+for result in as_finished(time.sleep, [(600,), (0,)], 2, workers=2):
+    print("begun", flush=True)
 """
 
 
@@ -67,6 +76,15 @@ def test_nothing_waits_for_a_long_task_on_dask(tmp_path, node):
 def test_a_killed_process_is_reported():
     with pytest.raises(WorkLost, match="was killed"):
         list(as_finished(os._exit, [(1,), (1,)], 2, workers=2))
+
+
+def test_the_workers_end_when_their_parent_is_killed():
+    command = [sys.executable, "-c", ONE_BUSY_AND_ONE_IDLE]
+    with psutil.Popen(command, stdout=subprocess.PIPE, text=True) as parent:
+        assert parent.stdout.readline() == "begun\n"
+        started = parent.children(recursive=True)
+        parent.kill()
+        assert len(started) >= 2 and survivors(started) == []
 
 
 def test_a_cluster_of_one_thread_does_the_work(node):

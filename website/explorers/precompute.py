@@ -10,6 +10,7 @@ from typing import Any
 import joblib
 
 from tasep._support.files import replacing
+from tasep._support.parallel import process_pool
 from tasep._support.progress import progress_bar
 from tasep.explore.layout import WIDTH
 from tasep.explore.widget import DEFINITIONS, Slider
@@ -32,7 +33,7 @@ def write_assets(
     if unknown := set(names) - set(DEFINITIONS):
         raise ValueError(f"No explorer is named {min(unknown)!r}: try {', '.join(DEFINITIONS)}.")
 
-    pool = joblib.Parallel(workers, batch_size=1, return_as="generator_unordered")
+    pool = process_pool(workers)
     files = {name: (HERE / name).read_text("utf-8") for name in ("explorers.js", "explorers.css")}
     with progress_bar("explorers", len(names), " explorers") as bar:
         tasks = (joblib.delayed(_script)(name, coarse) for name in names)
