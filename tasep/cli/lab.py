@@ -1,6 +1,7 @@
 """`tasep lab`: editable copies of the notebooks, in JupyterLab."""
 
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -70,9 +71,22 @@ def _launch(folder: Path, first_notebook: str, options: tuple[str, ...]) -> None
 
     os.chdir(folder)
     if os.name == "nt":  # on Windows, exec would leave the server running behind the prompt
-        sys.exit(subprocess.call(command))
+        sys.exit(_wait_through_ctrl_c(command))
     sys.stdout.flush()
     os.execv(sys.executable, command)  # JupyterLab replaces this process, and answers Ctrl-C itself
+
+
+def _wait_through_ctrl_c(command: list[str]) -> int:
+    """Run the command to its end, and return its exit status.
+
+    Ctrl-C reaches both processes. A KeyboardInterrupt here would make `subprocess` kill the
+    command in the middle of its own shutdown.
+    """
+    earlier_handler = signal.signal(signal.SIGINT, lambda *_: None)  # SIG_IGN could be inherited
+    try:
+        return subprocess.call(command)
+    finally:
+        signal.signal(signal.SIGINT, earlier_handler)
 
 
 def _copy(file: Path, copy: Path) -> bool:

@@ -2,6 +2,7 @@
 
 import os
 import re
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -14,6 +15,24 @@ from tasep.cli.notebooks import shipped_notebooks
 COPIES = Path("tasep-notebooks")
 DOCS = Path(__file__).parents[2] / "docs"
 FOR_A_CLONE = {"development"}  # pages that may link to the source, which is not copied
+
+# The command, which takes itself to be on Windows.
+AS_ON_WINDOWS = """
+import os, signal, sys, types, tasep.cli
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.modules["tasep.cli.lab"].os = types.SimpleNamespace(**vars(os) | {"name": "nt"})
+tasep.cli.main()
+"""
+SLOW_TO_SHUT_DOWN = """
+import sys, time
+try:
+    print("serving", file=sys.stderr, flush=True)
+    time.sleep(60)
+except KeyboardInterrupt:
+    time.sleep(0.6)
+    print("shut down", file=sys.stderr)
+    sys.exit(3)
+"""
 
 
 @pytest.fixture
@@ -67,6 +86,17 @@ def test_edits_are_kept_and_the_first_notebook_opens(tasep, launched):
     assert first.read_text() == "my edits" and second.exists()
     options = ["--port", "8899", f"--LabApp.default_url=/lab/tree/{first.name}"]
     assert launched == [(first.parent, [sys.executable, "-m", "jupyterlab", *options])]
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Ctrl-C is sent to a process group")
+def test_on_windows_ctrl_c_lets_jupyterlab_finish_its_shutdown(tmp_path):
+    (tmp_path / "jupyterlab.py").write_text(SLOW_TO_SHUT_DOWN)  # `python -m` finds this one first
+    command = [sys.executable, "-c", AS_ON_WINDOWS, "lab", "--dir", tmp_path]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, process_group=0) as lab:
+        assert lab.stderr.readline() == "serving\n"
+        os.killpg(lab.pid, signal.SIGINT)
+        assert lab.stderr.read() == "shut down\n"
+    assert lab.returncode == 3
 
 
 def test_a_start_page_of_ones_own_wins(tasep, launched):
