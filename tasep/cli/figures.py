@@ -2,9 +2,8 @@
 
 import ast
 import json
-import tempfile
 import warnings
-from contextlib import closing, suppress
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +14,7 @@ from tasep._support.progress import progress_bar
 from tasep.cli.kernels import side_by_side
 from tasep.cli.notebooks import Notebook, shipped_notebooks
 from tasep.cli.record import deliver, read_record
+from tasep.cli.staging import staging_folder
 
 EXAMPLES = """\b
 Examples:
@@ -54,6 +54,7 @@ def figures(
     gives each figure's notebook, parameters and versions.
     """
     notebooks = [Notebook.read(path) for path in shipped_notebooks()]
+    _explain_bare_numbers(notebooks, names)
     chosen = _choose(notebooks, names)
     if listing:
         _list(chosen)
@@ -62,16 +63,26 @@ def figures(
     _set_parameters(chosen, dict(settings))
     read_record(out)  # this refuses a record.json of another program before any work is done
     first_figure = chosen[0].figures[0]
-    with writing(out / f"{first_figure}.png"):
-        out.mkdir(parents=True, exist_ok=True)
-        # It is inside `out`, so that moving a finished file into place cannot fail halfway.
-        staging = tempfile.TemporaryDirectory(prefix=".staging-", dir=out.resolve())
-
-    with staging:
-        failures = _run(chosen, Path(staging.name), out)
+    with ExitStack() as stack:
+        with writing(out / f"{first_figure}.png"):
+            staging = stack.enter_context(staging_folder(out))
+        failures = _run(chosen, staging, out)
     if failures:
         kept = "The figures of a failed notebook are as they were."
         raise ValueError("\n".join([*failures, kept]))
+
+
+def _explain_bare_numbers(notebooks: list[Notebook], names: tuple[str, ...]) -> None:
+    """Say that 6 names a notebook, since the user may well have meant the paper's figure 6."""
+    figures = []
+    for notebook in notebooks:
+        figures += notebook.figures
+
+    for notebook in notebooks:
+        for name in notebook.names.intersection(names):
+            if f"fig{name}" in figures:
+                taken = f"Taking {name} for the notebook {notebook.path.stem}."
+                click.echo(f"{taken} For the paper's figure {name}, ask for fig{name}.", err=True)
 
 
 def _choose(notebooks: list[Notebook], names: tuple[str, ...]) -> list[Notebook]:

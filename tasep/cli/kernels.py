@@ -5,6 +5,7 @@ import logging
 import os
 import re
 import signal
+import sys
 import textwrap
 from collections.abc import Generator, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor, as_completed, wait
@@ -118,13 +119,19 @@ def _kernel_manager(cores: int) -> type:
 
     Each of its kernels uses at most `cores` cores, and shows no progress bars.
     """
-    from ipykernel.kernelspec import get_kernel_dict
     from jupyter_client import AsyncKernelManager
     from jupyter_client.kernelspec import KernelSpec
 
-    env = {"LOKY_MAX_CPU_COUNT": str(cores), "OMP_NUM_THREADS": str(cores), "TQDM_DISABLE": "1"}
+    # ipykernel could give this command, but to import it would start its debugger here too.
+    command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+    env = {
+        "LOKY_MAX_CPU_COUNT": str(cores),
+        "OMP_NUM_THREADS": str(cores),
+        "TQDM_DISABLE": "1",
+        "PYDEVD_DISABLE_FILE_VALIDATION": "1",  # or ipykernel 6.29's debugger warns as it starts
+    }
 
     class OwnKernel(AsyncKernelManager):
-        kernel_spec = KernelSpec(**get_kernel_dict(), env=env)
+        kernel_spec = KernelSpec(argv=command, language="python", env=env)
 
     return OwnKernel

@@ -18,6 +18,7 @@ from tasep import formulas
 from tasep.cli.notebooks import Notebook, shipped_notebooks
 from tasep.cli.record import deliver, read_record
 from tasep.genes import GENETIC_CODE
+from tests.processes import survivors
 
 QUICK = "-p L 60 -p rtol 0.02"
 PUBLISH = """
@@ -25,10 +26,14 @@ import pathlib, warnings
 def publish(name, out):
     pathlib.Path(out, name + ".csv").write_text(repr([x, flag, text]))
 """
-# The command, on the notebooks of the current folder. A shell ignores Ctrl-C in a background job.
+LONG_CELL = "import subprocess; subprocess.call('touch begun; sleep 600', shell=True)"
+# The command, on the notebooks of the current folder. A shell ignores Ctrl-C in a background job,
+# and nohup ignores SIGHUP.
 COMMAND = """
 import pathlib, signal, sys, tasep.cli
 signal.signal(signal.SIGINT, signal.default_int_handler)
+if sys.platform != "win32":
+    signal.signal(signal.SIGHUP, signal.SIG_DFL)
 sys.modules["tasep.cli.figures"].shipped_notebooks = lambda: sorted(pathlib.Path().glob("*.ipynb"))
 tasep.cli.main()
 """
@@ -38,11 +43,14 @@ def contents(folder):
     return {path.name: path.read_bytes() for path in Path(folder).iterdir()}
 
 
-def at_work(process):
-    try:
-        return process.status() != psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return False
+def begin_long_run(*names):
+    """Start the command, and wait until a notebook has come to its `LONG_CELL`."""
+    command = [sys.executable, "-c", COMMAND, "figures", *names]
+    run = psutil.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True)
+    while not Path("begun").exists():
+        assert run.poll() is None, run.stderr.read()
+        time.sleep(0.05)
+    return run
 
 
 @pytest.fixture
@@ -118,6 +126,14 @@ def test_notebooks_side_by_side_with_a_foreign_kernel_and_a_failure(tasep, noteb
 
 
 @pytest.mark.slow
+def test_a_kernel_prints_nothing_as_it_starts(notebook):
+    """This can fail only with the lowest versions, in which the kernel's debugger warns."""
+    notebook("mine")
+    done = subprocess.run([sys.executable, "-c", COMMAND, "figures"], capture_output=True)
+    assert (done.returncode, done.stderr) == (0, b"")
+
+
+@pytest.mark.slow
 def test_a_kernel_that_dies_takes_one_line(tasep, notebook):
     notebook("mine", "import os; os._exit(1)")
     assert "failed in a cell that did not finish" in tasep("figures", code=1).output
@@ -127,29 +143,51 @@ def test_a_kernel_that_dies_takes_one_line(tasep, notebook):
 @pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="Windows has no process groups to signal")
 @pytest.mark.parametrize(
-    ("names", "send", "number", "line", "status"),
+    ("names", "send", "sent", "line", "status"),
     [
-        (["one"], "kill", signal.SIGINT, "Aborted!", 1),
-        (["one"], "killpg", signal.SIGINT, "Aborted!", 1),
-        ([], "killpg", signal.SIGTERM, "Terminated!", 143),
+        (["one"], "kill", "SIGINT", "Aborted!", 1),
+        (["one"], "killpg", "SIGINT", "Aborted!", 1),
+        ([], "killpg", "SIGTERM", "Terminated!", 143),
+        (["one"], "killpg", "SIGHUP", "Terminated!", 129),
     ],
 )
-def test_a_signal_takes_one_line_and_leaves_nothing(notebook, names, send, number, line, status):
+def test_a_signal_takes_one_line_and_leaves_nothing(notebook, names, send, sent, line, status):
     for name in "one", "two", "three":  # more than there are cores
-        notebook(name, "import subprocess; subprocess.call('touch begun; sleep 600', shell=True)")
-    command = [sys.executable, "-c", COMMAND, "figures", *names]
-    run = psutil.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True)
-    while not Path("begun").exists():
-        assert run.poll() is None, run.stderr.read()
-        time.sleep(0.05)
+        notebook(name, LONG_CELL)
+    run = begin_long_run(*names)
     started = run.children(recursive=True)
-    getattr(os, send)(run.pid, number)
-    assert (run.communicate(timeout=60)[1].strip(), run.returncode) == (line, status)
-    deadline = time.monotonic() + 10
-    while any(map(at_work, started)) and time.monotonic() < deadline:
-        time.sleep(0.05)
-    assert len(started) > 1 and not any(map(at_work, started))
+
+    getattr(os, send)(run.pid, getattr(signal, sent))
+    _, said = run.communicate(timeout=60)
+    assert (said.strip(), run.returncode) == (line, status)
+    assert len(started) > 1 and survivors(started) == []
     assert contents("figures") == {}
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(os.name == "nt", reason="The long cell needs a POSIX shell")
+def test_a_later_run_removes_the_staging_folder_of_a_killed_one(tasep, notebook):
+    notebook("long", LONG_CELL)
+    notebook("short")
+    run = begin_long_run("long")
+    started = run.children(recursive=True)
+    try:
+        (staging,) = Path("figures").iterdir()
+        tasep("figures short")
+        assert (staging / "long.csv").exists()
+    finally:
+        for process in run, *started:
+            process.kill()
+        run.communicate()
+
+    tasep("figures short")
+    assert set(contents("figures")) == {"short.csv", "record.json"}
+
+
+def test_a_bare_number_is_said_to_be_a_notebook_and_not_the_figure(tasep):
+    said = tasep("figures 6 -p nothing 1", code=1).stderr.splitlines()[0]
+    assert "notebook 06_beyond_the_paper" in said and "ask for fig6" in said
+    assert tasep("figures 06 8 fig6 --list").stderr == ""  # the paper has no figure 8
 
 
 @pytest.mark.parametrize(
