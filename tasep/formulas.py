@@ -38,13 +38,17 @@ def slow_site() -> list[Expr]:
 def slow_entry(k: Any) -> list[Expr]:
     """(42): alpha = r and a slow site at k. With L - k for k it is (43), beta = r."""
     k = _length(k, "k")
-    return [k / (k + 1), -(k - 1) * (5 * k + 8) / (4 * (k + 1) ** 2)]
+    c1 = k / (k + 1)
+    c2 = -(k - 1) * (5 * k + 8) / (4 * (k + 1) ** 2)
+    return [c1, c2]
 
 
 def two_slow_sites(d: Any) -> list[Expr]:
     """(7), (44) and (45): two slow sites d apart. On a ring, for d < N < L - d."""
     d = _length(d, "d")
-    return [d / (d + 1), -(d - 1) * (3 * d + 4) / (2 * (d + 1) ** 2)]
+    c1 = d / (d + 1)
+    c2 = -(d - 1) * (3 * d + 4) / (2 * (d + 1) ** 2)
+    return [c1, c2]
 
 
 def bottleneck(l: Any) -> list[Expr]:
@@ -57,26 +61,37 @@ def bottleneck(l: Any) -> list[Expr]:
 
 
 def our_bottleneck(l: Any) -> list[Expr]:
-    """To third order. Derived, and checked to l = 11. A symbol means l >= 2."""
+    """l slow sites in a row, to third order.
+
+    This is derived, and checked to l = 11. A symbol stands for l >= 2.
+    """
     l = _length(l, "l")
     if _is_one(l):
         return slow_site()[:3]
-    return [*bottleneck(l), sympy.S.Zero, -3 * (l + 1) / (2 * (2 * l - 3) * (2 * l - 1) ** 2)]
+    c3 = -3 * (l + 1) / (2 * (2 * l - 3) * (2 * l - 1) ** 2)
+    return [*bottleneck(l), sympy.S.Zero, c3]
 
 
 def our_two_slow_sites(d: Any) -> list[Expr]:
-    """To third order. c3 is fitted, checked to d = 15. A symbol means d >= 2."""
+    """Two slow sites d apart, to third order.
+
+    The form of c3 is fitted, and checked to d = 15. A symbol stands for d >= 2.
+    """
     d = _length(d, "d")
     if _is_one(d):
         return our_bottleneck(2)
-    return [*two_slow_sites(d), (19 * d**3 + 2 * d**2 - 19 * d - 18) / (16 * (d + 1) ** 3)]
+    c3 = (19 * d**3 + 2 * d**2 - 19 * d - 18) / (16 * (d + 1) ** 3)
+    return [*two_slow_sites(d), c3]
 
 
 def our_slow_entry(k: Any) -> list[Expr]:
-    """To third order. c3 is fitted, checked to k = 15. A symbol means k >= 2."""
+    """alpha = r and a slow site at k, to third order.
+
+    The form of c3 is fitted, and checked to k = 15. A symbol stands for k >= 2.
+    """
     k = _length(k, "k")
     if _is_one(k):
-        # A bottleneck of two, with regular sites on one side only.
+        # This is a bottleneck of two with regular sites on one side only, so it has half the c3.
         return [*slow_entry(k), our_bottleneck(2)[2] / 2]
     c3 = -(2 * k**4 - 49 * k**3 - 20 * k**2 - 131 * k + 54) / (96 * (k + 1) ** 3)
     return [*slow_entry(k), c3]
@@ -85,7 +100,9 @@ def our_slow_entry(k: Any) -> list[Expr]:
 def our_neighbours(p: Any, q: Any) -> list[Expr]:
     """One slowest site between bonds of rates p and q, whatever the other rates. Derived."""
     p, q = _rate(p, "p"), _rate(q, "q")
-    return [sympy.S.One, -(1 / p + 1 / q - 1 / (p + q))]
+    # After a slow hop, the bond is shut until both of its neighbours have made a hop.
+    time_shut = 1 / p + 1 / q - 1 / (p + q)
+    return [sympy.S.One, -time_shut]
 
 
 def our_unequal_rates(d: Any, x: Any) -> list[Expr]:
@@ -95,6 +112,7 @@ def our_unequal_rates(d: Any, x: Any) -> list[Expr]:
         return [d / (d + 1)]
     if x is sympy.oo:
         return [sympy.S.One]
+
     # Near x = 1 and near x = 0 the differences cancel, so a float is given more digits.
     precise = sympy.Float(x, 400) if x.is_Float else x
     c1 = 1 - (precise - 1) / (precise ** (d + 1) - 1)
@@ -114,9 +132,11 @@ def slow_bond_table() -> list[tuple[float, float]]:
     spread between them so far; the last term, which only one run reaches, gets ten times that.
     """
     runs = _stored("slow_bond")[:, 1:]
-    errors = np.maximum.accumulate(np.nanmax(runs, axis=1) - np.nanmin(runs, axis=1))
+    spreads = np.nanmax(runs, axis=1) - np.nanmin(runs, axis=1)
+    errors = np.maximum.accumulate(spreads)
     errors[-1] *= 10
-    return list(zip(runs[:, -1].tolist(), errors.tolist(), strict=True))
+    longest_run = runs[:, -1]
+    return list(zip(longest_run.tolist(), errors.tolist(), strict=True))
 
 
 def _length(value: Any, name: str) -> Expr:
@@ -153,5 +173,6 @@ def _is_one(x: Expr) -> bool:
 
 
 def _stored(name: str) -> np.ndarray:
+    """The numbers of a table in `tasep/data/`, with NaN for an empty cell."""
     with files("tasep").joinpath(f"data/{name}.csv").open(encoding="utf-8") as file:
         return np.genfromtxt(file, delimiter=",", skip_header=1)

@@ -36,7 +36,8 @@ class Open(Lattice):
         p[0] = as_rate(alpha, "alpha")
         if beta is not None:
             beta = as_rate(beta, "beta")
-            if p.setdefault(L, beta) != beta:
+            p.setdefault(L, beta)
+            if p[L] != beta:
                 raise ValueError(
                     f"The rate of the last site is beta, but site {L} has {p[L]} and beta is "
                     f"{beta}: give only one of them."
@@ -69,17 +70,26 @@ class Open(Lattice):
         return range(self.L + 1)
 
     def configurations(self) -> Iterator[Configuration]:
+        # Each particle but the last covers `spare` sites beyond its own. With those taken out of
+        # the lattice, the particles can stand on any of the sites that remain.
         spare = self.footprint - 1
-        for N in range((self.L + spare) // self.footprint + 1):
-            for chosen in combinations(range(self.L - (N - 1) * spare), N):
-                yield _occupations(self.L, {i + n * spare for n, i in enumerate(chosen)})
+        most_particles = (self.L + spare) // self.footprint
+        for N in range(most_particles + 1):
+            remaining = self.L - (N - 1) * spare
+            for chosen in combinations(range(remaining), N):
+                occupied = {i + n * spare for n, i in enumerate(chosen)}
+                yield _occupations(self.L, occupied)
 
     def hops(self, C: Configuration) -> Iterator[tuple[int, Configuration]]:
         C = as_configuration(C, self.L)
-        padded = (1, *C)  # the left reservoir always has a particle ready
+        # Here tau[i] is site i. The left reservoir is always full, and the right one always empty.
+        tau = (1, *C, 0)
         for bond in self.bonds:
-            if padded[bond] and not any(C[bond : bond + self.footprint]):
-                yield bond, (*padded[:bond], 0, 1, *padded[bond + 2 :])[1 : self.L + 1]
+            ahead = tau[bond + 1 : bond + 1 + self.footprint]
+            if tau[bond] and not any(ahead):
+                after = list(tau)
+                after[bond], after[bond + 1] = 0, 1
+                yield bond, tuple(after[1:-1])
 
     def __repr__(self) -> str:
         footprint = f", footprint={self.footprint}" if self.footprint > 1 else ""
@@ -95,10 +105,11 @@ class Ring(Lattice):
     """The number of particles."""
 
     def __init__(self, L: int, N: int, rates: Mapping[int, Any] | None = None) -> None:
-        L, N = as_integer(L, "L", 1), as_integer(N, "N", 0)
+        L = as_integer(L, "L", 1)
+        N = as_integer(N, "N", 0)
         if N > L:
             raise ValueError(f"N={N} particles do not fit on L={L} sites: choose N <= L.")
-        vars(self)["N"] = N
+        vars(self)["N"] = N  # the class is frozen, so plain assignment is refused
         self._set(L, 1, _site_rates(L, rates))
 
     @classmethod
@@ -132,6 +143,7 @@ class Ring(Lattice):
 
 
 def _site_rates(L: int, rates: Mapping[int, Any] | None) -> dict[int, Rate]:
+    """The user's dict from site to rate, with each site and each rate checked."""
     if rates is None:
         return {}
     if not isinstance(rates, Mapping):
@@ -149,6 +161,7 @@ def _site_rates(L: int, rates: Mapping[int, Any] | None) -> dict[int, Rate]:
 
 
 def _occupations(L: int, occupied: set[int]) -> Configuration:
+    """The configuration with particles at the indices `occupied`, which count from 0."""
     return tuple(int(i in occupied) for i in range(L))
 
 
@@ -173,6 +186,7 @@ def _rates_by_site(rates: Iterable[Any]) -> dict[int, Any]:
 
 
 def _why_not_a_list(rates: Any) -> str | None:
+    """The remedy if `rates` is not a plain sequence of rates, or None if it is one."""
     if hasattr(rates, "columns"):
         return "Choose the column of rates, as in table['rate']"
     if isinstance(rates, Mapping):
@@ -188,8 +202,14 @@ def _why_not_a_list(rates: Any) -> str | None:
 
 
 def _has_misleading_labels(rates: Any) -> bool:
-    """Whether a pandas Series, or a dict's values, is labelled by what may be other sites."""
+    """Whether the rates have whole numbers as labels, and these do not rise in steps of one.
+
+    A pandas Series has labels, and so has `dict.values()`, through its attribute `mapping`.
+    """
     labelled = getattr(rates, "mapping", rates)
-    labels = list(labelled.keys()) if hasattr(labelled, "keys") else []
-    numbered = all(isinstance(label, Integral) for label in labels)
-    return numbered and any(after != before + 1 for before, after in pairwise(labels))
+    if not hasattr(labelled, "keys"):
+        return False
+    labels = list(labelled.keys())
+    if not all(isinstance(label, Integral) for label in labels):
+        return False
+    return any(after != before + 1 for before, after in pairwise(labels))

@@ -4,6 +4,7 @@ Sites count from 1. Bond i takes a particle from site i to site i + 1 at rate p_
 lattice also has bond 0, the entry (rate alpha), and its bond L is the exit (rate beta).
 """
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -32,7 +33,13 @@ class Lattice(ABC):
     _p: dict[int, Rate]  # by bond, in order; an exact 1 is left out
 
     def _set(self, L: int, footprint: int, p: Mapping[int, Rate]) -> None:
-        kept = {bond: p[bond] for bond in sorted(p) if p[bond] != 1 or type(p[bond]) is float}
+        """Fill in the fields of a new lattice, which is frozen against plain assignment."""
+        kept = {}
+        for bond in sorted(p):
+            rate = p[bond]
+            # The float 1.0 is kept, because one float makes every result a float.
+            if type(rate) is float or rate != 1:
+                kept[bond] = rate
         vars(self).update(L=L, footprint=footprint, _p=kept)
 
     def __hash__(self) -> int:
@@ -65,7 +72,10 @@ class Lattice(ABC):
     @property
     def symbols(self) -> set[Any]:
         """The symbols in the rates."""
-        return {s for p in self._p.values() for s in symbols_in(p)}
+        found: set[Any] = set()
+        for p in self._p.values():
+            found.update(symbols_in(p))
+        return found
 
     def float_rates(self) -> NDArray[np.float64]:
         """The rates as floats, in the order of `bonds`."""
@@ -75,7 +85,8 @@ class Lattice(ABC):
                 f"here: use model.subs({{{names[0]}: 0.1}})."
             )
         rates = np.ones(len(self.bonds))
-        rates[np.fromiter(self._p, int) - self.bonds[0]] = list(map(float, self._p.values()))
+        places = np.fromiter(self._p, int) - self.bonds[0]
+        rates[places] = list(map(float, self._p.values()))
         return rates
 
     def subs(self, values: Mapping[Any, Any]) -> Self:
@@ -84,12 +95,13 @@ class Lattice(ABC):
             raise ValueError(f"subs takes a dict such as {{r: 0.1}}, not {values!r}.")
         named = {str(key): as_rate(value, str(key)) for key, value in values.items()}
         swap = {s: for_algebra(named[s.name]) for s in self.symbols if s.name in named}
-        p = {
-            bond: as_rate(p.xreplace(swap), rate_name(bond)) if symbols_in(p) else p
-            for bond, p in self._p.items()
-        }
-        new = object.__new__(type(self))
-        vars(new).update(vars(self))
+
+        p = dict(self._p)
+        for bond, rate in self._p.items():
+            if symbols_in(rate):
+                p[bond] = as_rate(rate.xreplace(swap), rate_name(bond))
+
+        new = copy.copy(self)
         new._set(self.L, self.footprint, p)
         return new
 
@@ -101,12 +113,19 @@ class Lattice(ABC):
     def text(self, C: Configuration, walls: Iterable[int] | None = None) -> str:
         """`C` written like ○●●|○○|, with a bar on each of the bonds `walls`."""
         marked = set(self.walls if walls is None else walls)
-        cells = ["", *("○●"[tau] for tau in as_configuration(C, self.L))]
-        return "".join(cell + "|" * (bond in marked) for bond, cell in enumerate(cells))
+        text = "|" if 0 in marked else ""
+        for site, tau in enumerate(as_configuration(C, self.L), 1):
+            text += "●" if tau else "○"
+            if site in marked:
+                text += "|"
+        return text
 
     def _site_rates_text(self, sites: range) -> str:
+        """The rates of `sites`, written as a dict and cut short if there are many."""
         shown = [f"{site}: {p}" for site, p in self._p.items() if site in sites]
-        return "{" + ", ".join(shown if len(shown) <= 16 else [*shown[:6], "..."]) + "}"
+        if len(shown) > 16:
+            shown = [*shown[:6], "..."]
+        return "{" + ", ".join(shown) + "}"
 
 
 def as_lattice(model: object) -> Lattice:
@@ -125,17 +144,40 @@ def as_configuration(C: Iterable[int], L: int, name: str = "A configuration") ->
 
 
 def rate_name(bond: int) -> str:
+    """What an error message calls the rate of a bond."""
     return f"The rate of site {bond}" if bond else "alpha"
 
 
 def numeric_rates(model: Lattice) -> list[float]:
     """The values among the rates that hold no symbol."""
-    named = [float(p) for p in model.bond_rates.values() if not symbols_in(p)]
-    return named + [1.0] * (len(model.bond_rates) < len(model.bonds))
+    listed = model.bond_rates.values()
+    rates = [float(p) for p in listed if not symbols_in(p)]
+    if len(listed) < len(model.bonds):  # the other bonds have rate 1
+        rates.append(1.0)
+    return rates
 
 
 def slow_bonds(model: Lattice, r: Any) -> tuple[Any, dict[int, Rate]]:
     """The model's own symbol for `r`, and each slow bond's rate as a multiple of it."""
+    import sympy
+
+    r = _own_symbol(model, r)
+    slow = {}
+    for bond, p in model.bond_rates.items():
+        if r not in symbols_in(p):
+            continue
+        multiple = sympy.S.One if p == r else sympy.cancel(p / r)
+        if multiple.has(r):
+            raise ValueError(
+                f"The small rate must appear linearly, as {r} or a multiple such as 2*{r}, "
+                f"but bond {bond} has rate {p}. Give that bond a symbol or number of its own."
+            )
+        slow[bond] = multiple
+    return r, slow
+
+
+def _own_symbol(model: Lattice, r: Any) -> Any:
+    """The one symbol in the rates that has the name of `r`, whatever sympy assumes of it."""
     import sympy
 
     if not isinstance(r, sympy.Symbol | str):
@@ -149,13 +191,4 @@ def slow_bonds(model: Lattice, r: Any) -> tuple[Any, dict[int, Rate]]:
         )
     if len(named) > 1:
         raise ValueError(f"The rates hold two different symbols named {r}: create it only once.")
-    slow = {}
-    for bond, p in model.bond_rates.items():
-        if named[0] in symbols_in(p):
-            slow[bond] = sympy.cancel(p / named[0]) if p != named[0] else sympy.S.One
-            if slow[bond].has(named[0]):
-                raise ValueError(
-                    f"The small rate must appear linearly, as {r} or a multiple such as 2*{r}, "
-                    f"but bond {bond} has rate {p}. Give that bond a symbol or number of its own."
-                )
-    return named[0], slow
+    return named[0]

@@ -31,13 +31,15 @@ def as_rate(value: object, name: str) -> Rate:
     """`value` as a positive rate: a float, a Fraction, or an expression that is neither."""
     rate = _convert(value, name)
     if isinstance(rate, float | Fraction):
-        finite, positive = -math.inf < rate < math.inf, rate > 0
+        finite = -math.inf < rate < math.inf
+        positive = rate > 0
     else:
         import sympy
 
         finite = not rate.has(sympy.nan, sympy.oo, -sympy.oo, sympy.zoo)
         # Symbols stand for positive numbers, so -r is refused and 1 - r is not.
         positive = sympy.posify(rate)[0].is_positive is not False
+
     if not finite:
         raise ValueError(f"{name} is {value}, which is NaN or infinite: give a finite rate.")
     if rate == 0:
@@ -65,6 +67,7 @@ def symbols_in(rate: Rate) -> set[Any]:
 
 
 def _convert(value: object, name: str) -> Rate:
+    """`value` as a float if it is inexact, a Fraction if it is rational, or else an expression."""
     if isinstance(value, float):
         return float(value)
     if isinstance(value, str | Decimal):
