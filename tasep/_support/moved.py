@@ -13,7 +13,6 @@ MOVED = {
         "Estimate": "tasep.exact.evaluation:Estimate",
         "Estimator": "tasep.exact.evaluation:Estimator",
     },
-    "tasep.exact.evaluation.stretches": {"Stretch": "tasep.exact.evaluation.surroundings:Stretch"},
     "tasep.exact.observables": {"Observables": "types:SimpleNamespace"},
     "tasep.genes.sequences": {"Gene": "tasep.genes.gene:Gene"},
     "tasep.inference.result": {"Fit": "tasep.inference.fitting:Fit"},

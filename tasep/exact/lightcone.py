@@ -28,14 +28,18 @@ def light_cone(whole: Window, order: int, *, left: bool = True, right: bool = Tr
     model, slow = whole.model, sorted(whole.slow)
     # A queue's particles need not stand on the same sites each time, so it needs footprint - 1
     # more sites than the gap ahead.
-    behind, ahead = order * model.footprint - 1, (order - 1) * model.footprint
+    behind = order * model.footprint - 1
+    ahead = (order - 1) * model.footprint
     if not isinstance(model, Ring):
         first = max(0, slow[0] - behind) if left else 0
         last = min(model.L, slow[-1] + ahead) if right else model.L
         return _window(whole, first, last)
+
     # A ring is cut in its largest compartment, if that always holds a long enough queue and gap.
     start, end = max(compartments(model, slow), key=lambda walls: walls[1] - walls[0])
-    shortest_queue, shortest_gap = model.N - (model.L - (end - start)), end - start - model.N
+    largest = end - start
+    shortest_queue = model.N - (model.L - largest)  # when all the other compartments are full
+    shortest_gap = largest - model.N  # when they are all empty
     if min(shortest_queue, shortest_gap) < order or not (left and right):
         return whole
     return _window(whole, end - behind, start + model.L + ahead)
@@ -44,13 +48,19 @@ def light_cone(whole: Window, order: int, *, left: bool = True, right: bool = Tr
 def _window(whole: Window, first: int, last: int) -> Window:
     """The open lattice whose entry is bond `first` and whose exit is bond `last`."""
     model = whole.model
-    last += first == last  # a lattice has at least one site
+    if first == last:  # a lattice has at least one site
+        last += 1
     if last > model.L and not isinstance(model, Ring):
         first, last = first - 1, last - 1
 
     def inside(rates: Mapping[int, Rate]) -> dict[int, Rate]:
-        shifted = (((bond - first) % len(model.bonds), p) for bond, p in rates.items())
-        return {bond: p for bond, p in shifted if bond <= last - first}
+        """The rates that lie in the window, by the window's own numbers for its bonds."""
+        kept = {}
+        for bond, p in rates.items():
+            shifted = (bond - first) % len(model.bonds)
+            if shifted <= last - first:
+                kept[shifted] = p
+        return kept
 
     rates = inside(model.bond_rates)
     alpha = rates.pop(0, 1)

@@ -3,7 +3,7 @@
 from array import array
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from flint import fmpq_mpoly_ctx
@@ -12,7 +12,7 @@ from tasep._support.export import to_json
 from tasep._support.progress import progress_bar
 from tasep.exact.linear import Chain, solver
 from tasep.exact.linear.fields import Field, Number, RationalFunction, has_floats
-from tasep.exact.plumbing import limits
+from tasep.exact.plumbing import counting, limits
 from tasep.exact.plumbing.bits import Moves, ones
 from tasep.model import Configuration, Lattice, Ring, as_lattice
 
@@ -38,10 +38,14 @@ class _Equation:
 
     def __init__(self, model: Lattice, field: Field) -> None:
         p = {bond: field.number(model.rate(bond)) for bond in model.bonds}
-        self.index, levels, sources, targets, bonds = _explore(model)
-        self.solver = solver(Chain(levels, sources, targets, [p[bond] for bond in bonds]), field)
-        crossing = np.asarray(bonds) == model.L
-        self._before, self._after = np.asarray(sources)[crossing], np.asarray(targets)[crossing]
+        graph = _explore(model)
+        rates = [p[bond] for bond in graph.bonds]
+        self.index = graph.index
+        self.solver = solver(Chain(graph.levels, graph.sources, graph.targets, rates), field)
+
+        crossing = np.asarray(graph.bonds) == model.L
+        self._before = np.asarray(graph.sources)[crossing]
+        self._after = np.asarray(graph.targets)[crossing]
         self._rate = p[model.L]
 
     def flow(self, x: Sequence[Number]) -> Number:
@@ -49,9 +53,9 @@ class _Equation:
         return self._rate * sum(x[i] for i in self._before)
 
     def fano(self) -> Number:
-        """F = 1 - 2 sum(J x) / j, where Q x = (J - j) P and x sums to 0.
+        """The Fano factor F = 1 - 2 sum(J x) / j, where Q x = (J - j) P and x sums to 0.
 
-        The 1 is a Poisson stream's. The rest is how a hop changes the rate of later ones.
+        A Poisson stream has F = 1. The second term is how a hop changes the rate of later ones.
         """
         P = self.solver.steady
         j = self.flow(P)
@@ -63,28 +67,46 @@ class _Equation:
         return 1 - 2 * (self.flow(x) / j - sum(x))
 
 
-def _explore(model: Lattice) -> tuple[dict[bytes, int], array, array, array, array]:
-    """Number the configurations, and list their levels and every hop between them."""
-    moves, size = Moves(model), model.L // 8 + 1
+class _Graph(NamedTuple):
+    """All configurations and hops. Hop e takes `sources[e]` to `targets[e]` over `bonds[e]`."""
+
+    index: dict[bytes, int]  # from the bits of each configuration to its number
+    levels: array  # by configuration, as `Chain` needs them
+    sources: array
+    targets: array
+    bonds: array
+
+
+def _explore(model: Lattice) -> _Graph:
+    """Start from one configuration, and find all the others by following the hops."""
+    moves = Moves(model)
     flips = {bond: moves.flip(bond) for bond in model.bonds}
-    found = [(2 << model.N) - 2 if isinstance(model, Ring) else 0]
-    # Keyed by bytes: Python hashes integers modulo 2**61 - 1, so long sparse ones collide.
-    index = {found[0].to_bytes(size, "little"): 0}
-    levels, sources, targets, bonds = array("q", [0]), array("i"), array("i"), array("i")
-    cut = model.L // 2 + 1
-    with progress_bar("listing", limits.count_configurations(model), " states") as bar:
-        for i, C in enumerate(found):
+    # Every hop raises the level by one, but one over the cut bond also takes a whole period off.
+    rises = dict.fromkeys(model.bonds, 1)
+    rises[model.L // 2 + 1] = 1 - moves.period
+
+    N = model.N if isinstance(model, Ring) else 0
+    start = (2 << N) - 2  # particles on sites 1 to N
+    found = [start]
+    # The keys are bytes. Python hashes integers modulo 2**61 - 1, so long sparse ones collide.
+    size = model.L // 8 + 1
+    index = {start.to_bytes(size, "little"): 0}
+    levels = array("q", [0])
+    sources, targets, bonds = array("i"), array("i"), array("i")
+
+    with progress_bar("listing", counting.count_configurations(model), " states") as bar:
+        for i, C in enumerate(found):  # the list grows as the loop goes
             for bond in ones(moves.allowed(C)):
                 after = C ^ flips[bond]
                 j = index.setdefault(after.to_bytes(size, "little"), len(found))
                 if j == len(found):
                     found.append(after)
-                    levels.append(levels[i] + 1 - moves.period * (bond == cut))
+                    levels.append(levels[i] + rises[bond])
                 sources.append(i)
                 targets.append(j)
                 bonds.append(bond)
             bar.update()
-    return index, levels, sources, targets, bonds
+    return _Graph(index, levels, sources, targets, bonds)
 
 
 class Probabilities(Mapping[Configuration, Any]):
@@ -96,7 +118,8 @@ class Probabilities(Mapping[Configuration, Any]):
     def __getitem__(self, C: Configuration) -> Any:
         if not (isinstance(C, tuple) and len(C) == self._L and set(C) <= {0, 1}):
             raise KeyError(C)
-        key = np.packbits([0, *map(int, C)], bitorder="little").tobytes()
+        bits = [0, *map(int, C)]  # bit i is site i
+        key = np.packbits(bits, bitorder="little").tobytes()
         if key not in self._index:
             raise KeyError(C)
         return self._field.result(self._P[self._index[key]])
@@ -114,26 +137,34 @@ class Probabilities(Mapping[Configuration, Any]):
 
     def __getstate__(self) -> dict[str, Any]:
         # FLINT's polynomials do not pickle, but their terms do.
-        P = [
-            (x.top.to_dict(), x.bottom.to_dict()) if isinstance(x, RationalFunction) else x
-            for x in self._P
-        ]
+        P = list(self._P)
+        for i, x in enumerate(P):
+            if isinstance(x, RationalFunction):
+                P[i] = x.top.to_dict(), x.bottom.to_dict()
         return {**vars(self), "_P": P}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
-        if self._field.unknowns:
-            polynomial = fmpq_mpoly_ctx.get(("x", len(self._field.unknowns))).from_dict
-            self._P = [
-                RationalFunction(*map(polynomial, x)) if isinstance(x, tuple) else x
-                for x in self._P
-            ]
+        if not self._field.unknowns:
+            return
+        ring = fmpq_mpoly_ctx.get(("x", len(self._field.unknowns)))
+        P = list(self._P)
+        for i, x in enumerate(P):
+            if isinstance(x, tuple):
+                top, bottom = x
+                P[i] = RationalFunction(ring.from_dict(top), ring.from_dict(bottom))
+        self._P = P
 
     def _density(self) -> Any:
+        """For each site, the sum of P over the configurations in which it is occupied."""
+        # This table has a row of bytes for each configuration.
         keys = np.frombuffer(b"".join(self._index), np.uint8).reshape(len(self), -1)
         P = np.array(self._P, float if self._field.floats else object)
-        occupied = ((keys[:, i // 8] >> i % 8 & 1) == 1 for i in range(1, self._L + 1))
-        density = [self._field.result(P[here].sum()) for here in occupied]
+        density = []
+        for site in range(1, self._L + 1):
+            byte, bit = divmod(site, 8)
+            occupied = (keys[:, byte] >> bit & 1) == 1
+            density.append(self._field.result(P[occupied].sum()))
         return np.array(density) if self._field.floats else density
 
 

@@ -16,7 +16,7 @@ from tasep.exact.linear import solver
 from tasep.exact.linear.fields import Field, Number
 from tasep.exact.linear.rational import common_denominator
 
-Orders = list[dict[Any, Number]]  # for each order, numbers by name
+Orders = list[dict[Any, Number]]  # for each order, what `Recursion.read` finds in it
 
 
 class Recursion:
@@ -33,7 +33,7 @@ class Recursion:
 
     def terms(self, order: int) -> Iterator[Term]:
         """f_0 to f_(order - 1)."""
-        term = Term(0, self._solver.steady, Moving(), 1)
+        term = Term(k=0, blocked=self._solver.steady, moving=Moving(), scale=1)
         yield term
         with progress_bar("expanding", None, " states", unit_scale=True) as bar:
             for k in range(1, order):
@@ -49,31 +49,42 @@ class Recursion:
         return [self.read(term, what) for term in self.terms(order)]
 
     def read(self, term: Term, what: str) -> dict[Any, Number]:
-        """One order of the "current" as "j", the "density" by site, or the "weights" by C."""
+        """What `term` adds to the "current", the "density" or the "weights".
+
+        The current stands under the key "j", the density under each site's index, and the weights
+        under their configurations.
+        """
         if what == "current":
             return {"j": self.current(term)}
-        occupations = self.B.moves.occupations
         if what == "density":
-            excess = self.forward.excess(term)
-            if term.k > 0:  # then f_k sums to 0
-                return dict(enumerate(excess))
-            first = occupations(self.B.configuration(0))
-            return {site: x + first[site] for site, x in enumerate(excess)}
-        return {
-            occupations(C): weight / term.scale
-            for basin in range(len(self.B))
-            for C, weight, _ in self.forward.entries(term, basin)
-        }
+            return dict(enumerate(self._density(term)))
+        weights = {}
+        for basin in range(len(self.B)):
+            for C, weight, _ in self.forward.entries(term, basin):
+                weights[self.B.moves.occupations(C)] = weight / term.scale
+        return weights
 
     def current(self, term: Term) -> Number:
-        """c_(k+1), the flow of f_k over a slow bond. The slowest one cancels the fewest digits."""
+        """c_(k+1), which is the flow of f_k over any one of the slow bonds."""
         slow = self._slow
-        bond = min(slow, key=slow.__getitem__) if self._field.floats else min(slow)
+        bond = min(slow)
+        if self._field.floats:  # the flow over the slowest bond loses the fewest digits
+            bond = min(slow, key=lambda bond: slow[bond])
+
         ready = self._field.zero
         for basin, weight in enumerate(term.blocked):
             if bond in self.B.exits[basin]:
                 ready += weight + term.moving.ready.get((basin, bond), 0)
         return slow[bond] * ready / term.scale
+
+    def _density(self, term: Term) -> list[Number]:
+        """For each site i, the sum of f_k(C) tau_i(C) over all C."""
+        # The excess leaves out the occupations of blocked configuration 0, times the sum of f_k.
+        excess = self.forward.excess(term)
+        if term.k > 0:  # then that sum is 0
+            return excess
+        first = self.B.moves.occupations(self.B.configuration(0))
+        return [x + tau for x, tau in zip(excess, first, strict=True)]
 
     def _on_blocked(self, moving: Moving) -> list[Number]:
         """Solve (39) for f_k on B, and choose the solution with which f_k sums to 0."""
@@ -83,12 +94,18 @@ class Recursion:
             minus_h[basin] += flow
             minus_h[self.B.after(basin, bond)] -= flow
         f = self._solver.solve(minus_h)
+
+        # Any multiple of f_0, which sums to 1, may be added to a solution.
         total = moving.total + sum(f)
         return [x - total * f0 for x, f0 in zip(f, self._solver.steady, strict=True)]
 
 
 def _clear_denominator(term: Term) -> None:
-    """Solving on B brings a huge denominator. Taken out here, it costs no gcd in each sum."""
+    """Multiply all the weights of `term`, and its scale, by the denominator of those on B.
+
+    Solving on B brings in a huge denominator. If it stayed, every sum in the next forward pass
+    would have to cancel it again.
+    """
     factor = common_denominator(term.blocked)
     term.blocked = [weight * factor for weight in term.blocked]
     term.moving.total *= factor

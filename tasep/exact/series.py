@@ -4,6 +4,7 @@ The current, the density and the weights each run the recursion on as little of 
 they need.
 """
 
+from collections import defaultdict
 from functools import cached_property
 from typing import Any
 
@@ -67,21 +68,24 @@ class Series:
 
         Computed on first use. It costs far more than the current, since every site takes part.
         """
-        # Each end of an open lattice needs only the light cone of the other. Point particles feel
-        # the far side of a lone slow bond only through its flow, and so one order later.
-        lone = len(self._whole.slow) == 1 and self.model.footprint == 1
-        reach = max(1, self.order - 1) if lone else self.order
+        # The sites before the slow bonds feel only the light cone after them, and the other way
+        # round. So the lattice is expanded in two halves, each with the far side cut short.
+        reach = self.order
+        if len(self._whole.slow) == 1 and self.model.footprint == 1:
+            # Here the far side is felt only through the slow bond's flow, and so one order later.
+            reach = max(1, self.order - 1)
         upstream = light_cone(self._whole, reach, left=False)
         downstream = light_cone(self._whole, reach, right=False)
-        if upstream.model.L == self.model.L or downstream.offset == 0:
+        if upstream.model.L == self.model.L or downstream.offset == 0:  # one half is the whole
             self._check(self._whole, "density")
             return list(self._expand(self._whole, "density").values())
+
         self._check(upstream, "density")
         self._check(downstream, "density")
         before = list(self._expand(upstream, "density").values())
         after = list(self._expand(downstream, "density").values())
-        last = max(self._whole.slow)
-        return before[:last] + after[last - downstream.offset :]
+        last_slow = max(self._whole.slow)
+        return before[:last_slow] + after[last_slow - downstream.offset :]
 
     @cached_property
     def weights(self) -> dict[Configuration, tuple[Any, ...]]:
@@ -116,21 +120,28 @@ class Series:
         return to_json(values)
 
     def _field(self, window: Window) -> Field:
-        return Field({**window.model.bond_rates, **window.slow}.values(), self._floats)
+        """The kind of number that holds the window's regular rates and its multiples of r."""
+        rates = {**window.model.bond_rates, **window.slow}
+        return Field(rates.values(), self._floats)
 
     def _check(self, window: Window, what: str) -> None:
         limits.check_expand(window, self.order, self._field(window), what, self._effort)
 
     def _expand(self, window: Window, what: str) -> dict[Any, tuple[Any, ...]]:
-        """The coefficients of each number that `Recursion.read` names."""
+        """For each key that `Recursion.read` gives, its coefficients in all the orders."""
         field = self._field(window)
         if field.floats:
             orders = rounding.in_floats(window, self.order, field, what, self._effort)
         else:
             orders = Recursion(window, field).orders(self.order, what)
-        results = [{name: field.result(x) for name, x in order.items()} for order in orders]
-        names, zero = dict.fromkeys(name for order in orders for name in order), field.result(0)
-        return {name: tuple(order.get(name, zero) for order in results) for name in names}
+
+        # A configuration is missing from the orders that do not reach it, and has weight 0 there.
+        zeros = [field.result(0)] * self.order
+        by_key: dict[Any, list[Any]] = defaultdict(zeros.copy)
+        for k, found in enumerate(orders):
+            for key, x in found.items():
+                by_key[key][k] = field.result(x)
+        return {key: tuple(coefficients) for key, coefficients in by_key.items()}
 
     @cached_property
     def _estimator(self) -> Estimator:

@@ -8,7 +8,7 @@ import sympy
 from sympy import Expr
 from sympy.polys.matrices import DomainMatrix
 
-from tasep.exact.plumbing import limits
+from tasep.exact.plumbing import counting, limits
 from tasep.model import Configuration, Lattice, as_integer, as_lattice, slow_bonds
 
 MOST_CONFIGURATIONS = 1024
@@ -36,36 +36,40 @@ class Method:
     def __init__(self, model: Lattice, gamma: sympy.Symbol, *, effort: float = 1) -> None:
         self.model: Lattice = as_lattice(model)
         """The lattice."""
-        self._slow_bonds = slow_bonds(model, gamma)[1]
-        for count, limit, what in (
-            (limits.count_configurations(model), MOST_CONFIGURATIONS, "configurations"),
-            (limits.count_blocked(model, sorted(self._slow_bonds)), MOST_BLOCKED, "blocked ones"),
-        ):
-            cause = f"Following the paper step by step would take more than {limit} {what}"
-            limits.check(count, limit, effort, cause, "Choose a smaller lattice, or use expand")
+        _, self._slow_bonds = slow_bonds(model, gamma)
+        _check_size(model, sorted(self._slow_bonds), effort)
+
         self.regular: dict[Configuration, Weights] = {C: {} for C in model.configurations()}
         """For each configuration, those one regular hop on, with the rate W of that hop."""
         self.slow: dict[Configuration, Weights] = {C: {} for C in self.regular}
         """The same for the slow hops, with their rates in units of gamma."""
         self._regular_into: dict[Configuration, Weights] = defaultdict(dict)
         self._slow_into: dict[Configuration, Weights] = defaultdict(dict)
-        rates = {
-            bond: sympy.nsimplify(self._slow_bonds.get(bond, model.rate(bond)), rational=True)
-            for bond in model.bonds
-        }
+        self._list_hops()
+
+        self.B = [C for C in self.regular if not self.regular[C]]
+        """The blocked configurations."""
+        self._A0 = {C: sympy.Add(*hops.values()) for C, hops in self.regular.items()}
+        self._A_gamma = {C: sympy.Add(*hops.values()) for C, hops in self.slow.items()}
+
+        # These two are filled as they are asked for.
+        self._f: list[Weights] = []
+        self._lambdas: dict[Configuration, Weights] = {}
+
+    def _list_hops(self) -> None:
+        """Enter every hop twice: under the configuration it leaves, and under the one it makes."""
+        rates = {}
+        for bond in self.model.bonds:
+            rate = self._slow_bonds.get(bond, self.model.rate(bond))
+            rates[bond] = sympy.nsimplify(rate, rational=True)
+
         for C in self.regular:
-            for bond, after in model.hops(C):
+            for bond, after in self.model.hops(C):
                 W = rates[bond]
                 if bond in self._slow_bonds:
                     self.slow[C][after] = self._slow_into[after][C] = W
                 else:
                     self.regular[C][after] = self._regular_into[after][C] = W
-        self.B = [C for C in self.regular if not self.regular[C]]
-        """The blocked configurations."""
-        self._f: list[Weights] = []
-        self._lambdas: dict[Configuration, Weights] = {}
-        self._A0 = {C: sympy.Add(*hops.values()) for C, hops in self.regular.items()}
-        self._A_gamma = {C: sympy.Add(*hops.values()) for C, hops in self.slow.items()}
 
     def text(self, C: Configuration | str) -> str:
         """`C` written like ○●●|○○|, with a wall on each slow bond."""
@@ -94,20 +98,24 @@ class Method:
         if end not in self._lambda(C):
             return
         if end in self._slow_into[C]:
-            yield Path((C, end), self._slow_into[C][end] / self.A0(C))
+            W = self._slow_into[C][end]
+            yield Path((C, end), W / self.A0(C))
         for before, W in self._regular_into[C].items():
             for rest, weight in self.paths(before, end):
                 yield Path((C, *rest), W / self.A0(C) * weight)
 
     def lambda_(self, C: Configuration | str, end: Configuration | str) -> Expr:
         """(31): the sum of the factors of `paths(C, end)`."""
-        return self._lambda(self.configuration(C)).get(self.configuration(end), sympy.S.Zero)
+        by_end = self._lambda(self.configuration(C))
+        return by_end.get(self.configuration(end), sympy.S.Zero)
 
     def kappa(self, C: Configuration | str, end: Configuration | str) -> Expr:
         """(17), for C and `end` in B, with the rate W of the regular hop restored."""
         C, end = self._in_B(C, "kappa"), self.configuration(end)
-        through = (W * self.lambda_(before, end) for before, W in self._regular_into[C].items())
-        return tidy(sympy.Add(self._slow_into[C].get(end, 0), *through))
+        direct = self._slow_into[C].get(end, 0)
+        regular_hops = self._regular_into[C].items()
+        indirect = [W * self.lambda_(before, end) for before, W in regular_hops]
+        return tidy(sympy.Add(direct, *indirect))
 
     def S(self, k: int, C: Configuration | str) -> set[Configuration]:
         """S_k(C): where backward paths from C end, if f_k can be non-zero there."""
@@ -116,7 +124,8 @@ class Method:
     def V(self, k: int, C: Configuration | str) -> set[Configuration]:
         """V_k(C): what the backward paths from C to S_k(C) visit, without their two ends."""
         C, ends = self.configuration(C), self.S(k, C)
-        return {D for D in self._behind(C) - {C} if ends & set(self._lambda(D))}
+        visited = self._behind(C) - {C}
+        return {D for D in visited if not ends.isdisjoint(self._lambda(D))}
 
     def f(self, k: int) -> Weights:
         """f_k of every configuration. The free constants make f_0 sum to 1 and the others to 0."""
@@ -133,41 +142,60 @@ class Method:
     def printed_37(self, k: int, C: Configuration | str) -> Expr:
         """f_k(C) by (37) as printed, which takes the loss term at C alone. See docs/errata.md."""
         C, f = self.configuration(C), self.f(k - 1)
-        gain = sympy.Add(*(weight * f[end] for end, weight in self._lambda(C).items()))
-        return tidy(gain - self.A_gamma(C) / self.A0(C) * f[C])
+        gain = self._gain(C, f)
+        loss = self.A_gamma(C) / self.A0(C) * f[C]
+        return tidy(gain - loss)
 
     def _moving(self, k: int, C: Configuration) -> Expr:
-        """(12), (14) and (37), with each loss carried along the regular paths to C."""
+        """f_k(C) off B, by (12), (14) and (37), with each loss carried along the paths to C."""
         if k == 0:
             return sympy.S.Zero
-        losses = (w * self._A_gamma[D] * self._f[k - 1][D] for D, w in self._carried(C).items())
-        gains = (w * self._f[k - 1][end] for end, w in self._lambda(C).items())
-        return tidy(sympy.Add(*gains) - sympy.Add(*losses))
+        f = self._f[k - 1]
+        carried = self._carried(C).items()
+        losses = [weight * self._A_gamma[D] * f[D] for D, weight in carried]
+        return tidy(self._gain(C, f) - sympy.Add(*losses))
+
+    def _gain(self, C: Configuration, f: Weights) -> Expr:
+        """The first term of (37): the sum of lambda(C, C') f(C') over all C'."""
+        terms = [weight * f[end] for end, weight in self._lambda(C).items()]
+        return sympy.Add(*terms)
 
     def _in_B(self, C: Configuration | str, name: str) -> Configuration:
-        if self.regular[found := self.configuration(C)]:
-            raise ValueError(f"{self.text(found)} is not blocked: {name} is defined only on B.")
-        return found
+        """`C` as a tuple, if it is blocked. `name` is the function that needs it to be."""
+        C = self.configuration(C)
+        if self.regular[C]:
+            raise ValueError(f"{self.text(C)} is not blocked: {name} is defined only on B.")
+        return C
 
     def _h(self, k: int, C: Configuration, f: Weights) -> Expr:
-        """h_k(C), from f_k off B."""
+        """h_k(C), from the weights `f` of order k off B."""
         ends = self._ends(C)
-        gain = sympy.Add(*(ends[D] * f[D] for D in self.S(k, C) if self.regular[D]))
-        return tidy(gain - sympy.Add(*(self.A_gamma(D) * f[D] for D in self.V(k, C))))
+        gains = [ends[D] * f[D] for D in self.S(k, C) if self.regular[D]]
+        losses = [self.A_gamma(D) * f[D] for D in self.V(k, C)]
+        return tidy(sympy.Add(*gains) - sympy.Add(*losses))
 
     def _blocked(self, k: int, moving: Weights) -> Weights:
-        """Solve (21), (35) or (39), with the normalisation in place of the last equation."""
+        """f_k on B, by (21), (35) or (39), from the weights `moving` of order k off B."""
+        # Each row holds an equation's coefficients, and then its right-hand side.
         rows = []
-        for C in self.B[:-1]:
+        for i, C in enumerate(self.B[:-1]):
             ends = self._ends(C)
-            left = [self.A_gamma(C) * int(C == D) - ends.get(D, 0) for D in self.B]
-            rows.append([*left, self._h(k, C, moving)])
-        rows.append([1] * len(self.B) + [int(k == 0) - sympy.Add(*moving.values())])
-        solved, _ = DomainMatrix.from_Matrix(sympy.Matrix(rows)).to_field().rref()
-        return dict(zip(self.B, solved.to_Matrix()[:, -1], strict=True))
+            row = [-ends.get(D, 0) for D in self.B]
+            row[i] += self.A_gamma(C)
+            rows.append([*row, self._h(k, C, moving)])
+
+        # The last equation follows from the others, so the normalisation takes its place.
+        total = 1 if k == 0 else 0
+        total_on_B = total - sympy.Add(*moving.values())
+        rows.append([1] * len(self.B) + [total_on_B])
+
+        system = DomainMatrix.from_Matrix(sympy.Matrix(rows)).to_field()
+        reduced, _ = system.rref()
+        solution = reduced.to_Matrix()[:, -1]
+        return dict(zip(self.B, solution, strict=True))
 
     def _lambda(self, C: Configuration) -> Weights:
-        """The sum over paths for every end at once; paths share their tails."""
+        """lambda(C, C') for every C' at which a backward path from C ends."""
         if not self.regular[C]:
             raise ValueError(f"{self.text(C)} is blocked: lambda starts from one that is not.")
         if C not in self._lambdas:
@@ -180,8 +208,11 @@ class Method:
 
     def _carried(self, C: Configuration) -> Weights:
         """For each D, the weight of the regular backward paths from C to D, 1/A0(D) included."""
-        carried, front = {}, {C: sympy.S.One}
-        while front:  # all regular paths between two configurations are equally long
+        # All regular paths between two configurations are equally long. So the paths can be
+        # followed together, one step at a time, and each D is met only once.
+        carried = {}
+        front = {C: sympy.S.One}
+        while front:
             behind: Weights = defaultdict(int)
             for D, weight in front.items():
                 carried[D] = weight / self._A0[D]
@@ -193,7 +224,8 @@ class Method:
     def _behind(self, C: Configuration) -> set[Configuration]:
         """C, and all that regular backward moves reach from it."""
         seen, front = {C}, {C}
-        while front := {before for D in front for before in self._regular_into[D]}:
+        while front:
+            front = _one_step(front, self._regular_into)
             seen |= front
         return seen
 
@@ -208,11 +240,31 @@ class Method:
         """The configurations within k slow hops of B. f_k vanishes on all others."""
         seen = set(self.B)
         for _ in range(as_integer(k, "k", 0)):
-            front = {after for C in seen for after in self.slow[C]}
-            while front := front - seen:
+            # Make one more slow hop, and then any number of regular ones.
+            front = _one_step(seen, self.slow) - seen
+            while front:
                 seen |= front
-                front = {after for C in front for after in self.regular[C]}
+                front = _one_step(front, self.regular) - seen
         return seen
+
+
+def _one_step(starts: set[Configuration], hops: dict[Configuration, Weights]) -> set[Configuration]:
+    """All that one of the `hops` leads to from any of the `starts`."""
+    reached: set[Configuration] = set()
+    for C in starts:
+        reached.update(hops[C])
+    return reached
+
+
+def _check_size(model: Lattice, slow: list[int], effort: float) -> None:
+    """Refuse a lattice with too many configurations, or too many blocked ones."""
+
+    def check(count: float, limit: int, what: str) -> None:
+        cause = f"Following the paper step by step would take more than {limit} {what}"
+        limits.check(count, limit, effort, cause, "Choose a smaller lattice, or use expand")
+
+    check(counting.count_configurations(model), MOST_CONFIGURATIONS, "configurations")
+    check(counting.count_blocked(model, slow), MOST_BLOCKED, "blocked ones")
 
 
 def tidy(x: Any) -> Expr:

@@ -11,7 +11,7 @@ from tasep.exact.blocked import Blocked
 from tasep.exact.lightcone import Window, light_cone
 from tasep.exact.linear.fields import Field
 from tasep.exact.plumbing.bits import Moves
-from tasep.exact.plumbing.limits import count_blocked, count_configurations
+from tasep.exact.plumbing.counting import count_blocked, count_configurations
 from tasep.exact.recursion import Recursion
 from tasep.model import slow_bonds
 

@@ -45,7 +45,7 @@ BOND = np.dtype(
         ("regular", "f8"),  # the rate, or 0 on a slow bond
         ("low", "u8"),  # what a hop adds to the key
         ("high", "u8"),
-        ("place", "u4"),  # among the slow bonds, from 1; 0 on a regular bond
+        ("place", "u4"),  # 1 for the first slow bond, 2 for the next, ...; 0 for a regular bond
     ],
     align=True,
 )
@@ -81,8 +81,8 @@ class Grid(NamedTuple):
 class Sums(NamedTuple):
     """What `tally` adds up."""
 
-    # By site, the weight of the queues with their front there, less that of the queues with their
-    # rear one footprint on.
+    # For each site, its density less the density one footprint further on. Only the two ends of a
+    # queue change that difference, so a long queue costs no more than a short one.
     edges: NDArray
     totals: NDArray  # of the weights, and of their absolute values
     ready: NDArray  # by basin and place, the weight that can cross that bond
@@ -90,9 +90,10 @@ class Sums(NamedTuple):
 
 @compiled
 def gain(source: Layer, rates: NDArray, grid: Grid, target: Hashed, count: int) -> int:
-    """Make every hop that has a rate in `rates`, and add its flow to `target`.
+    """From each configuration in `source`, make every possible hop and add its flow to `target`.
 
-    `target` holds `count` configurations. Returns the new count.
+    `rates` has a rate for each bond, with 0 for those to leave alone. `target` holds `count`
+    configurations. Returns the new count, or FULL.
     """
     queues, filled = source.queues, uint64(count)
     for i in range(len(source.states)):
@@ -120,7 +121,7 @@ def lose(source: Layer, rates: NDArray, grid: Grid, target: Hashed, count: int) 
         if rate == 0:
             continue
         j = _find(target, state.low, state.high, filled)
-        if j == filled:
+        if j == filled:  # the target does not hold this configuration yet, so copy it there
             new = _begin(target, j, state.low, state.high, state.basin)
             end = uint64(new.first)
             for queue in _queues_of(state):
@@ -149,6 +150,8 @@ def tally(layer: Layer, grid: Grid, sums: Sums) -> None:
         weight = state.weight
         _add(sums.totals[0], weight)
         sums.totals[1].value += abs(weight)
+
+        # If the entry is slow, it is the first slow bond.
         if grid.bonds[0].place and _entrance_clear(state, queues, grid):
             _add(sums.ready[state.basin, 1], weight)
         for queue in _queues_of(state):
@@ -163,23 +166,30 @@ def tally(layer: Layer, grid: Grid, sums: Sums) -> None:
 
 @compiled
 def _queues_of(state: Any) -> range:
+    """Where the configuration's queues lie in its layer's array of queues."""
     return range(uint64(state.first), uint64(state.end))
 
 
 @compiled
 def _entrance_clear(state: Any, queues: NDArray, grid: Grid) -> bool:
+    """Whether a particle can enter: the lattice is empty, or its first queue leaves room."""
     return state.first == state.end or queues[state.first].rear > grid.footprint
 
 
 @compiled
 def _bond_ahead(state: Any, queues: NDArray, queue: int, grid: Grid) -> int:
-    """The bond before the queue's front. Only on a ring can the hop over it be barred."""
+    """The bond that the queue's front particle would cross, or 0 if it cannot.
+
+    It cannot only on a ring, where a queue that ends on site L may run on at site 1.
+    """
     front = queues[queue].front
-    return uint64(0 if grid.ring and front == grid.L and queues[state.first].rear == 1 else front)
+    barred = grid.ring and front == grid.L and queues[state.first].rear == 1
+    return uint64(0 if barred else front)
 
 
 @compiled
 def _exit_rate(state: Any, queues: NDArray, rates: NDArray, grid: Grid) -> float:
+    """The sum of `rates` over the bonds that a particle of this configuration can cross."""
     rate = rates[0] if _entrance_clear(state, queues, grid) else 0.0
     for queue in _queues_of(state):
         rate += rates[_bond_ahead(state, queues, queue, grid)]
@@ -190,10 +200,16 @@ def _exit_rate(state: Any, queues: NDArray, rates: NDArray, grid: Grid) -> float
 def _hop(
     state: Any, queues: NDArray, bond: int, rate: float, grid: Grid, target: Hashed, filled: int
 ) -> int:
-    low, high = state.low + grid.bonds[bond].low, state.high + grid.bonds[bond].high
+    """Add the flow of one hop to `target`, which holds `filled` configurations.
+
+    Returns their new number.
+    """
+    low = state.low + grid.bonds[bond].low
+    high = state.high + grid.bonds[bond].high
     j = _find(target, low, high, filled)
-    if j == filled:
-        new = _begin(target, j, low, high, grid.after[state.basin, grid.bonds[bond].place])
+    if j == filled:  # the hop makes a configuration that the target does not hold yet
+        basin = grid.after[state.basin, grid.bonds[bond].place]
+        new = _begin(target, j, low, high, basin)
         new.end = _write_hop(state, queues, int64(bond), grid, target.queues, uint64(new.first))
         filled += ONE
     target.states[j].weight += state.weight * rate
@@ -202,27 +218,37 @@ def _hop(
 
 @compiled
 def _write_hop(state: Any, queues: NDArray, bond: int, grid: Grid, out: NDArray, end: int) -> int:
-    """Write the queues as they are after the hop over `bond`, from `end` on. Returns their end."""
-    # The site of the particle that hopped, once it is the next to be written, and otherwise 0.
-    arrived = 1 if bond == 0 or (grid.ring and bond == grid.L) else 0
+    """Write the queues as they are after the hop over `bond` into `out`, from the index `end` on.
+
+    Returns the index after the last one written.
+    """
+    # While the particle that hopped is waiting to be written, `arrived` is its site. Otherwise it
+    # is 0. One that lands on site 1 comes before all the queues.
+    lands_first = bond == 0 or (grid.ring and bond == grid.L)
+    arrived = 1 if lands_first else 0
     for queue in _queues_of(state):
         rear, front = int64(queues[queue].rear), int64(queues[queue].front)
-        if arrived and arrived + grid.footprint == rear:
+        if arrived and arrived + grid.footprint == rear:  # it joins this queue
             rear = arrived
-        elif arrived:
+        elif arrived:  # it is a queue of its own
             end = _put(out, end, arrived, arrived)
         arrived = 0
-        if front == bond:
+
+        if front == bond:  # this queue loses its front particle
             arrived = front + 1 if front < grid.L else 0
             front -= grid.footprint
         if rear <= front:
             end = _put(out, end, rear, front)
-    return _put(out, end, arrived, arrived) if arrived else end
+
+    if arrived:
+        end = _put(out, end, arrived, arrived)
+    return end
 
 
 @compiled
 def _find(table: Hashed, low: int, high: int, filled: int) -> int:
     """The number of the configuration with this key. If there is none, it is listed as `filled`."""
+    # The table's length is a power of two. From the key's own slot, try one slot after another.
     mask = uint64(len(table.slots) - 1)
     slot = low & mask
     while table.slots[slot]:
@@ -236,31 +262,38 @@ def _find(table: Hashed, low: int, high: int, filled: int) -> int:
 
 @compiled
 def _has_room(table: Hashed, filled: int, state: Any) -> bool:
-    """Whether all that can come of `state` will fit."""
-    most = int64(state.end - state.first) + 1  # hops, and queues after one
-    used = table.states[filled - ONE].end if filled else 0
-    return int64(filled) + most <= len(table.states) and used + most**2 <= len(table.queues)
+    """Whether all the configurations one hop from `state` will fit into the table."""
+    # With n queues there are at most n + 1 hops, and each leaves at most n + 1 queues.
+    most = int64(state.end - state.first) + 1
+    queues_used = table.states[filled - ONE].end if filled else 0
+    if int64(filled) + most > len(table.states):
+        return False
+    return queues_used + most**2 <= len(table.queues)
 
 
 @compiled
 def _begin(table: Hashed, j: int, low: int, high: int, basin: int) -> Any:
-    """Configuration number j, with no weight and no queues yet."""
+    """Start configuration number j in the table, with no weight and no queues yet."""
     new = table.states[j]
-    new.weight, new.low, new.high, new.basin = 0.0, low, high, basin
+    new.weight = 0.0
+    new.low, new.high = low, high
+    new.basin = basin
     new.first = table.states[j - ONE].end if j else 0
     return new
 
 
 @compiled
 def _put(queues: NDArray, end: int, rear: int, front: int) -> int:
+    """Write one queue at the index `end`, and return the next index."""
     queues[end].rear, queues[end].front = rear, front
     return end + ONE
 
 
 @compiled
 def _add(total: Any, x: float) -> None:
-    """Knuth's two-sum."""
+    """Add x to a SUM, and keep what rounding loses in its `error` (Knuth's two-sum)."""
     before = total.value
-    total.value = after = before + x
+    after = before + x
+    total.value = after
     added = after - before
     total.error += (before - (after - added)) + (x - added)

@@ -17,9 +17,11 @@ from tasep.exact.evaluation.surroundings import Risk, Surroundings
 from tasep.exact.lightcone import Window
 from tasep.model import as_rate, symbols_in
 
-ROUNDING = 1e-15
-UNEQUAL = 4  # how much more the missing terms may be, where the multiples of r differ widely
-LARGEST_JUMP = 0.01  # of the first term; a larger tail is already wide enough
+ROUNDING = 1e-15  # the relative error of one term
+# Where the multiples of r differ widely, the missing terms may be larger by UNEQUAL times their
+# estimate. At most LARGEST_JUMP of the first term is added, since a larger tail is wide enough.
+UNEQUAL = 4
+LARGEST_JUMP = 0.01
 LIMITING = 0.5  # what may change the current by this share is said to limit it
 
 
@@ -37,7 +39,10 @@ class Estimator:
 
     def __init__(self, whole: Window, r: sympy.Symbol, coefficients: list[Any]) -> None:
         _refuse_symbols(*coefficients)
-        self._r, self._c = r, [sympy.N(c, 20) for c in coefficients]
+        self._r = r
+        self._c = [sympy.N(c, 20) for c in coefficients]
+        # A symbol outside the light cone is not in the coefficients, but its site may yet limit
+        # the current. The surroundings cannot be judged then.
         rates = {**whole.model.bond_rates, **whole.slow}
         self._unknown = _names(*rates.values())
         with np.errstate(all="ignore"):
@@ -59,47 +64,65 @@ class Estimator:
         return Estimate(values, errors) if given.ndim else Estimate(float(values), float(errors))
 
     def _number(self, value: Any) -> float:
-        name = str(self._r)
-        x = 0 if np.ndim(value) == 0 and value in (0, 0.0, "0") else as_rate(value, name)
+        """A value of the small rate as a float. Unlike other rates, it may be 0."""
+        if np.ndim(value) == 0 and value in (0, 0.0, "0"):
+            return 0.0
+        x = as_rate(value, str(self._r))
         _refuse_symbols(x)
         return float(x)
 
     def _at(self, x: float, pade: bool) -> tuple[float, float, list[str]]:
-        """The value, its error, and the causes if that is infinite."""
+        """The value at r = x, its error, and the causes if that is infinite."""
         terms = [float(c * sympy.Float(x) ** k) for k, c in enumerate(self._c, 1)]
         if terms[0] == 0:
             return 0.0, 0.0, []
         plain, rational = sum(terms), sums.pade(terms)
         value = rational if pade else plain
-        if self._surroundings is None:
+        surroundings = self._surroundings
+        if surroundings is None:
             return value, math.inf, [f"the current may be limited by the unknown {self._unknown}"]
 
-        lags = self._surroundings.lags
-        # One term shows no ratio, and a few may be small by accident: the rates set a least ratio.
-        slow_rate = terms[0] if len(terms) == 1 else self._surroundings.largest_multiple * x / 2
-        least_ratio = slow_rate * max(lags)
+        # First estimate the terms that are missing.
+        least_ratio = _least_ratio(terms, x, surroundings)
         tail = _tail(terms, least_ratio, rational - plain, pade)
         # A faster slow bond shows first in some later term, and its terms then grow in jumps.
-        jump = UNEQUAL * self._surroundings.inequality**2 * tail
+        jump = UNEQUAL * surroundings.inequality**2 * tail
         tail += min(jump, LARGEST_JUMP * terms[0])
-        # A current rises with r. While the sums do too, they may place it below its ceiling.
-        j, most = _ceiling(terms, lags), max(plain, rational) + tail
-        if 0 < most < j and sums.pade([t * 0.9**k for k, t in enumerate(terms, 1)]) < rational:
-            j = most
-        risks = list(self._surroundings.risks(x, float(self._c[0]), j, len(terms)))
+
+        # Then judge the rest of the lattice, at the largest current j that is likely.
+        j = _ceiling(terms, surroundings.lags)
+        most_by_sums = max(plain, rational) + tail
+        if 0 < most_by_sums < j and _still_rising(terms, rational):
+            j = most_by_sums
+        risks = list(surroundings.risks(x, float(self._c[0]), j, len(terms)))
+
         rounding = ROUNDING * sum(map(abs, terms))
-        error = math.hypot(tail, rounding, *(j * risk.share for risk in risks))
+        unseen = [j * risk.share for risk in risks]
+        error = math.hypot(tail, rounding, *unseen)
         if error < value and all(risk.share < LIMITING for risk in risks):
             return value, error, []
         return value, math.inf, _causes(tail, least_ratio, j, risks)
 
     def _warning(self, failed: dict[str, list[float]]) -> str:
+        """The text of the warning, from the values of r at which each cause applies."""
         sentences = []
         for cause, xs in failed.items():
-            where = f"{min(xs):g}" + f" to {max(xs):g}" * (min(xs) < max(xs))
+            where = f"{min(xs):g}"
+            if min(xs) < max(xs):
+                where += f" to {max(xs):g}"
             sentences.append(f"At {self._r} = {where} {cause}.")
         remedy = "give every rate a number" if self._unknown else "use a smaller value"
         return f"{' '.join(sentences)} The series is no guide there: {remedy}, or simulate."
+
+
+def _least_ratio(terms: list[float], x: float, surroundings: Surroundings) -> float:
+    """The least ratio to expect from one term to the next, to judge by the rates alone.
+
+    One term shows no ratio, and a few may be small by accident. The ratio is about the rate of a
+    slow bond times the time for which its neighbours keep it shut.
+    """
+    slow_rate = terms[0] if len(terms) == 1 else surroundings.largest_multiple * x / 2
+    return slow_rate * max(surroundings.lags)
 
 
 def _tail(terms: list[float], least_ratio: float, disagreement: float, pade: bool) -> float:
@@ -111,19 +134,29 @@ def _tail(terms: list[float], least_ratio: float, disagreement: float, pade: boo
 
 
 def _ceiling(terms: list[float], lags: list[float]) -> float:
-    """A bound on the current, from 1/j being convex in 1/r, and so above its asymptote."""
+    """A bound on the current. Since 1/j is convex in 1/r, it lies above its asymptote."""
     first = terms[0]
     if len(terms) > 1:
         return first / (1 + max(0, -terms[1] / first))
-    return first / (1 + first * lags[0]) if len(lags) == 1 else first
+    if len(lags) == 1:  # for a lone slow bond, its lag stands in for the second term
+        return first / (1 + first * lags[0])
+    return first
+
+
+def _still_rising(terms: list[float], rational: float) -> bool:
+    """Whether the Padé sum, now `rational`, was lower at 0.9 r, as a true current would be."""
+    earlier = [term * 0.9**k for k, term in enumerate(terms, 1)]
+    return sums.pade(earlier) < rational
 
 
 def _causes(tail: float, least_ratio: float, j: float, risks: list[Risk]) -> list[str]:
     """What made an error too large to be of use."""
-    worst = max(risks, key=lambda risk: (min(risk.share, LIMITING), risk.load), default=None)
     causes = []
-    if worst and (worst.share >= LIMITING or j * worst.share > tail):
-        causes.append(worst.cause)
+    if risks:
+        # Among the risks that limit the current, the most heavily loaded is the worst.
+        worst = max(risks, key=lambda risk: (min(risk.share, LIMITING), risk.load))
+        if worst.share >= LIMITING or j * worst.share > tail:
+            causes.append(worst.cause)
     if math.isinf(tail) and least_ratio >= 1:
         causes.append("the slow bonds are no longer slow beside their neighbours")
     elif math.isinf(tail) or not causes:
@@ -132,9 +165,14 @@ def _causes(tail: float, least_ratio: float, j: float, risks: list[Risk]) -> lis
 
 
 def _names(*values: Any) -> str:
-    return ", ".join(sorted({str(symbol) for value in values for symbol in symbols_in(value)}))
+    """The names of the symbols in the values, as text such as "p, q". It is empty for none."""
+    names: set[str] = set()
+    for value in values:
+        names.update(map(str, symbols_in(value)))
+    return ", ".join(sorted(names))
 
 
 def _refuse_symbols(*values: Any) -> None:
-    if names := _names(*values):
+    names = _names(*values)
+    if names:
         raise ValueError(f"evaluate needs numbers: give {names} a value with model.subs.")

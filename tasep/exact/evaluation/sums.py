@@ -5,34 +5,54 @@ import math
 import numpy as np
 from numpy.polynomial import polynomial
 
-NOISE = 1e-11
+NOISE = 1e-11  # a number that is this much smaller than expected is taken to be rounding
 
 
 def without_noise(terms: list[float], ratio: float) -> list[float]:
-    """The terms, with 0 for any that is only rounding beside `ratio` times the one before it."""
-    cleaned, scale = [], 0.0
+    """The terms, with 0 in place of each that is only rounding.
+
+    A term is expected to be about `ratio` times the one before it.
+    """
+    cleaned = []
+    expected = 0.0
     for term in terms:
-        cleaned.append(term if abs(term) > NOISE * scale else 0.0)
-        scale = ratio * (abs(cleaned[-1]) or scale)
+        if abs(term) > NOISE * expected:
+            cleaned.append(term)
+            expected = ratio * abs(term)
+        else:
+            cleaned.append(0.0)
+            expected = ratio * expected
     return cleaned
 
 
 def remainder(terms: list[float], least_ratio: float) -> float:
     """The tail of a geometric series that continues `terms`; infinite if it does not shrink."""
-    sizes = [(k, abs(term)) for k, term in enumerate(terms) if term][-4:]
-    if not sizes:
+    nonzero = [k for k, term in enumerate(terms) if term]
+    if not nonzero:
         return 0.0
+    sizes = [abs(term) for term in terms]
+    last_two = nonzero[-2:]
+
     # One coefficient may be small by accident. So each of the last two terms is compared with the
     # two before it, and the kinder comparison counts.
-    ratios = [
-        min((b / a) ** (1 / (j - i)) for i, a in sizes[max(0, n - 2) : n])
-        for n, (j, b) in enumerate(sizes)
-        if n >= max(1, len(sizes) - 2)
-    ]
-    ratio = max([least_ratio, *ratios])
-    if ratio >= 1 or (ratio > 0.5 and ratios and sizes[-1][1] >= sizes[-2][1]):
+    ratio = least_ratio
+    for k in last_two:
+        earlier = [i for i in nonzero if i < k][-2:]
+        if earlier:
+            kinder = min(_ratio_between(sizes, i, k) for i in earlier)
+            ratio = max(ratio, kinder)
+
+    before, last = last_two[0], last_two[-1]
+    rising = before < last and sizes[before] <= sizes[last]
+    if ratio >= 1 or (ratio > 0.5 and rising):
         return math.inf
-    return max(size * ratio ** (len(terms) - k) for k, size in sizes[-2:]) / (1 - ratio)
+    next_term = max(sizes[k] * ratio ** (len(terms) - k) for k in last_two)
+    return next_term / (1 - ratio)
+
+
+def _ratio_between(sizes: list[float], i: int, k: int) -> float:
+    """The ratio of the geometric series that passes through entries i and k."""
+    return (sizes[k] / sizes[i]) ** (1 / (k - i))
 
 
 def pade(terms: list[float]) -> float:
@@ -43,6 +63,7 @@ def pade(terms: list[float]) -> float:
     t = np.array([0.0, *terms])
     for n in range(len(terms) // 2, 0, -1):
         m = len(terms) - n
+        # The bottom times the series must have no powers from m + 1 to m + n.
         rows = [t[k - n : k][::-1] for k in range(m + 1, len(t))]
         try:
             bottom = np.append(1, np.linalg.solve(rows, -t[m + 1 :]))
@@ -56,19 +77,27 @@ def pade(terms: list[float]) -> float:
 
 def pade_remainder(terms: list[float]) -> float:
     """What the Padé approximant may miss, from how far it moved with the last orders."""
-    steps = abs(np.diff([pade(terms[:k]) for k in range(len(terms) + 1)]))
+    approximants = [pade(terms[:k]) for k in range(len(terms) + 1)]
+    steps = abs(np.diff(approximants))
     # An approximant that stands still has met a coincidence, which later terms need not respect.
-    least = [NOISE * abs(term or terms[0]) for term in terms]
-    moved = steps[steps > least]
-    return moved[-1] + 0.3 * moved[-2] if len(moved) > 1 else math.inf
+    # So only the steps that are more than rounding count.
+    rounding = [NOISE * abs(term or terms[0]) for term in terms]
+    moved = steps[steps > rounding]
+    if len(moved) < 2:
+        return math.inf
+    return moved[-1] + 0.3 * moved[-2]
 
 
 def _has_false_pole(top: np.ndarray, bottom: np.ndarray) -> bool:
-    """Whether a pole with |z| ≤ 1 is positive, or serves only to swallow an unexpected term."""
+    """Whether top / bottom has a pole with |z| ≤ 1 that the true current cannot have."""
     for pole in polynomial.polyroots(bottom):
         if abs(pole) > 1:
             continue
-        cancelled = (abs(polynomial.polyroots(top) - pole) < 0.01 * abs(pole)).any()
-        if cancelled or abs(pole) < 0.1 or (pole.imag == 0 and pole.real > 0):
+        # The current is finite at every positive rate.
+        if pole.imag == 0 and pole.real > 0:
+            return True
+        # A pole near 0, or one that a zero all but cancels, only swallows an unexpected term.
+        distances = abs(polynomial.polyroots(top) - pole)
+        if abs(pole) < 0.1 or (distances < 0.01 * abs(pole)).any():
             return True
     return False

@@ -33,7 +33,10 @@ class Solver(Protocol):
         """The steady state, which sums to 1."""
 
     def solve(self, b: Sequence[Number]) -> Sequence[Number]:
-        """One solution of G x = b, where b sums to 0. Any multiple of `steady` may be added."""
+        """One solution of G x = b, for the generator G and a b that sums to 0.
+
+        Any multiple of `steady` may be added to it.
+        """
 
 
 def solver(chain: Chain, field: Field) -> Solver:
@@ -45,6 +48,7 @@ def solver(chain: Chain, field: Field) -> Solver:
 
         return FloatSolver(chain)
     thin = len(chain.levels) <= THIN * len(set(chain.levels))
-    if thin or not all(isinstance(rate, fmpq) for rate in chain.rates):
-        return Elimination(chain, field.zero + 1)
+    only_fractions = all(isinstance(rate, fmpq) for rate in chain.rates)
+    if thin or not only_fractions:
+        return Elimination(chain, one=field.zero + 1)
     return Dense(chain)

@@ -13,50 +13,67 @@ Number: TypeAlias = Any  # float, arb, fmpq or RationalFunction
 
 
 class Field:
-    """Carries rates into the fastest arithmetic that holds them all, and results back out."""
+    """Carries rates into the fastest arithmetic that holds them all, and results back out.
+
+    `floats` asks for results in floats. If the rates hold symbols, the work is exact all the same,
+    and only the results are rounded.
+    """
 
     def __init__(self, rates: Iterable[Rate], floats: bool) -> None:
-        inexact = [p for p in rates if not isinstance(p, float | sympy.Rational)]
-        self.rounded = floats
-        self.floats = floats and not any(p.free_symbols for p in inexact)
-        # Whatever is not a number, be it p, 1 - p or sqrt(2), becomes one unknown.
-        unknowns = {p.as_coeff_Mul()[1] for p in inexact} - {sympy.S.One}
-        self.unknowns = [] if self.floats else sorted(unknowns, key=sympy.default_sort_key)
-        self.zero: Number = 0.0 if self.floats else fmpq(0)
-        self.kind = "float" if self.floats else "symbolic" if self.unknowns else "exact"
+        expressions = [p for p in rates if not isinstance(p, float | sympy.Rational)]
+        has_symbols = any(p.free_symbols for p in expressions)
+        self.rounded = floats  # whether the results are floats
+        self.floats = floats and not has_symbols  # whether the work is done in floats
+
+        self.unknowns: list[sympy.Expr] = []
+        self.zero: Number
+        if self.floats:
+            self.zero, self.kind = 0.0, "float"
+            return
+        # A rate is a number times something else, be it p, 1 - p or sqrt(2). That is one unknown.
+        unknowns = {p.as_coeff_Mul()[1] for p in expressions} - {sympy.S.One}
+        self.unknowns = sorted(unknowns, key=sympy.default_sort_key)
+        self.zero = fmpq(0)
+        self.kind = "symbolic" if self.unknowns else "exact"
 
     def number(self, rate: Rate) -> Number:
         """A rate as a number of this field."""
         if self.floats:
             return float(rate)
         factor, unknown = sympy.sympify(rate).as_coeff_Mul()
-        exact = sympy.Rational(repr(float(factor))) if factor.is_Float else factor
-        fraction = fmpq(exact.p, exact.q)
+        if factor.is_Float:  # it is read as the decimal that it prints as, so 0.1 becomes 1/10
+            factor = sympy.Rational(repr(float(factor)))
+        fraction = fmpq(factor.p, factor.q)
         if unknown == 1:
             return fraction
         ring = fmpq_mpoly_ctx.get(("x", len(self.unknowns)))
-        return RationalFunction(fraction * ring.gen(self.unknowns.index(unknown)), ring.constant(1))
+        variable = ring.gen(self.unknowns.index(unknown))
+        return RationalFunction(fraction * variable, ring.constant(1))
 
     def result(self, x: Number) -> Any:
         """A number of this field as a float or a sympy expression."""
         if self.floats:
             return float(x)
         if isinstance(x, RationalFunction):
-            (a, top), (b, bottom) = self._factored(x.top), self._factored(x.bottom)
-            value = sympy.Mul(_rational(a / b), *top, *(1 / factor for factor in bottom))
+            top_constant, top = self._factored(x.top)
+            bottom_constant, bottom = self._factored(x.bottom)
+            inverses = [1 / factor for factor in bottom]
+            value = sympy.Mul(_rational(top_constant / bottom_constant), *top, *inverses)
         else:
             value = _rational(fmpq(x))
         return sympy.nfloat(value) if self.rounded else value
 
     def _factored(self, polynomial: fmpq_mpoly) -> tuple[fmpq, list[sympy.Expr]]:
+        """The polynomial as a constant and a list of factors in sympy."""
         constant, factors = polynomial.factor()
         return constant, [self._expression(factor) ** int(power) for factor, power in factors]
 
     def _expression(self, polynomial: fmpq_mpoly) -> sympy.Expr:
-        terms = (
-            sympy.Mul(_rational(c), *(x ** int(n) for x, n in zip(self.unknowns, ns, strict=True)))
-            for ns, c in polynomial.terms()
-        )
+        """The polynomial in sympy, with the unknowns in place of FLINT's variables."""
+        terms = []
+        for exponents, coefficient in polynomial.terms():
+            powers = [x ** int(n) for x, n in zip(self.unknowns, exponents, strict=True)]
+            terms.append(sympy.Mul(_rational(coefficient), *powers))
         return sympy.Add(*terms)
 
 
@@ -75,7 +92,12 @@ class Balls(Field):
 
 def has_floats(rates: Iterable[Rate]) -> bool:
     """Whether any rate is inexact, so that results should be too."""
-    return any(isinstance(p, float) or (not p.is_Rational and p.has(sympy.Float)) for p in rates)
+    for p in rates:
+        if isinstance(p, float):
+            return True
+        if not p.is_Rational and p.has(sympy.Float):  # the first test only saves time
+            return True
+    return False
 
 
 def _rational(x: fmpq) -> sympy.Rational:
@@ -92,6 +114,7 @@ class RationalFunction:
     def __add__(self, other: Number) -> "RationalFunction":
         if not isinstance(other, RationalFunction):
             return RationalFunction(self.top + self.bottom * other, self.bottom)
+        # Only a factor that the two bottoms share can cancel from the sum.
         shared = self.bottom.gcd(other.bottom)
         mine, theirs = self.bottom / shared, other.bottom / shared
         top = self.top * theirs + other.top * mine
@@ -101,9 +124,12 @@ class RationalFunction:
     def __mul__(self, other: Number) -> "RationalFunction":
         if not isinstance(other, RationalFunction):
             return RationalFunction(self.top * other, self.bottom)
-        a, b = self.top.gcd(other.bottom), other.top.gcd(self.bottom)
+        # Cancel each top against the other's bottom first, which keeps the products small.
+        a = self.top.gcd(other.bottom)
+        b = other.top.gcd(self.bottom)
         top = (self.top / a) * (other.top / b)
-        return RationalFunction(top, (self.bottom / b) * (other.bottom / a))
+        bottom = (self.bottom / b) * (other.bottom / a)
+        return RationalFunction(top, bottom)
 
     def __rtruediv__(self, other: Number) -> "RationalFunction":
         lead = self.top.leading_coefficient()

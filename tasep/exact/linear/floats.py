@@ -26,6 +26,11 @@ POLISHING_ROUNDS = 300
 
 @compiled
 def _relax(starts: NDArray, sources: NDArray, shares: Vector, y: Vector, b: Vector) -> Vector:
+    """One Gauss-Seidel round on the flows y: each in turn becomes its state's inflow, less b.
+
+    State j takes the share `shares[e]` of the flow out of `sources[e]`, for each e from `starts[j]`
+    up to `starts[j + 1]`.
+    """
     y = y.copy()
     for j in range(len(y)):
         inflow = -b[j]
@@ -36,30 +41,46 @@ def _relax(starts: NDArray, sources: NDArray, shares: Vector, y: Vector, b: Vect
 
 
 class FloatSolver:
-    """Factorises a long thin chain, and iterates on a wide one."""
+    """Factorises a long thin chain, and iterates on a wide one.
+
+    Inside, the states are in order of level, and y holds the flow out of each.
+    """
 
     def __init__(self, chain: Chain) -> None:
         n = len(chain.levels)
+        self._zeros = np.zeros(n)
         self._order = np.argsort(chain.levels, kind="stable")
         self._place = np.argsort(self._order).astype(np.int32)
+
+        # Entry [j, i] of `_jump` is the share of the flow out of state i that goes to state j.
         sources, targets = self._place[chain.sources], self._place[chain.targets]
         rates = np.asarray(chain.rates, float)
-        self._exit = np.bincount(sources, rates, n)
-        self._jump = sparse.csr_array((rates / self._exit[sources], (targets, sources)), (n, n))
-        self._none = np.zeros(n)
+        self._exit = np.bincount(sources, weights=rates, minlength=n)
+        shares = rates / self._exit[sources]
+        self._jump = sparse.csr_array((shares, (targets, sources)), shape=(n, n))
+
         self._lu = None
-        if n <= len(np.unique(chain.levels)) ** 2 / 2:
+        thin = n <= len(np.unique(chain.levels)) ** 2 / 2
+        if thin:
             shifted = (sparse.eye_array(n) * (1 + SHIFT) - self._jump).tocsc()
-            self._lu = splu(shifted, "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
+            self._lu = splu(
+                shifted, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
+            )
+
         self._flow = self._polish(self._steady_flow())
         weights = self._weights(self._flow)
         self.steady = (weights / weights.sum()).tolist()
 
     def solve(self, b: Sequence[float]) -> Sequence[float]:
+        """One solution of G x = b, where b sums to 0."""
         rhs = np.asarray(b, float)[self._order]
         if self._lu is None:
-            return self._weights(self._iterate(self._relax(self._none, rhs))).tolist()
-        y = self._none
+            y = self._iterate(self._relax(self._zeros, rhs))
+            return self._weights(y).tolist()
+
+        # The factors are of a shifted matrix, so the solution is refined. They would magnify any
+        # part along the steady flow, which is therefore taken out before and after each step.
+        y = self._zeros
         for _ in range(4):
             residual = self._jump @ y - y - rhs
             y = y + self._lu.solve(residual - residual.sum() * self._flow)
@@ -67,13 +88,16 @@ class FloatSolver:
         return self._weights(y).tolist()
 
     def _weights(self, y: Vector) -> Vector:
+        """The weights that have the flows y, in the chain's own order of the states."""
         return (y / self._exit)[self._place]
 
     def _relax(self, y: Vector, b: Vector) -> Vector:
         return _relax(self._jump.indptr, self._jump.indices, self._jump.data, y, b)
 
     def _steady_flow(self) -> Vector:
-        y = np.full(len(self._none), 1 / len(self._none))
+        """The flows of the steady state, up to a factor."""
+        n = len(self._zeros)
+        y = np.full(n, 1 / n)
         if self._lu is None:
             return self._iterate(y)
         for _ in range(4):  # inverse iteration
@@ -82,15 +106,18 @@ class FloatSolver:
         return y
 
     def _iterate(self, c: Vector) -> Vector:
-        """Solve y - relax(y) + mean(y) = c. The mean lifts the zero mode."""
+        """Solve y - relax(y) + mean(y) = c by a Krylov method.
+
+        Without the mean, any multiple of the steady flow could be added to y.
+        """
         with progress_bar("solving", None, " rounds") as bar:
 
             def apply(y: Vector) -> Vector:
                 bar.update()
-                return y - self._relax(y, self._none) + y.mean()
+                return y - self._relax(y, self._zeros) + y.mean()
 
             operator = LinearOperator((len(c), len(c)), apply, dtype=float)
-            y, scale = self._none, np.linalg.norm(c)
+            y, scale = self._zeros, np.linalg.norm(c)
             for _ in range(100):
                 y, _ = gcrotmk(operator, c, y, rtol=0, atol=TOLERANCE * scale, maxiter=3, m=20)
                 scale = max(scale, np.linalg.norm(y))  # rounding sets a floor relative to y
@@ -102,7 +129,8 @@ class FloatSolver:
         """Relax until even the least likely states have settled, relative to their own size."""
         y = np.abs(y)
         for _ in range(POLISHING_ROUNDS):
-            y, before = self._relax(y, self._none), y
+            before = y
+            y = self._relax(before, self._zeros)
             if np.allclose(y, before, rtol=1e-10, atol=1e-300):
                 break
         return y / y.sum()

@@ -1,1 +1,1 @@
-"""What the method needs to run, and the paper does not: bits, size limits, and lost digits."""
+"""What the method needs to run, and the paper does not: bits, counts, limits and lost digits."""
