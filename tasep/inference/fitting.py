@@ -14,11 +14,11 @@ from tasep.inference.search import Solution, search
 from tasep.model import Open
 from tasep.simulation import NotConverged, Vector, as_seed
 
-# Alpha is j over the share of time that the entrance is free, and so is hidden when that share
-# is under three of its errors. No measured density is good enough to resolve one below this.
+# Alpha is the current over the share of the time for which the entrance is free. No measured
+# density is good enough to resolve a share below this, so alpha then counts as hidden.
 LEAST_FREE = 0.05
-# The relative error of the current past which a fit warns. Two such errors are too large for a
-# first-order estimate, and the result then hangs on the last digits of the mean density.
+# A fit warns if the relative error of its current is above this. Two such errors are too large for
+# a first-order estimate, and the result then hangs on the last digits of the mean density.
 VAGUEST = 0.25
 
 
@@ -83,10 +83,13 @@ class Fit:
         return to_json({**vars(self), "misfit": self.misfit})
 
     def __repr__(self) -> str:
-        alpha = f"alpha={with_error(self.alpha, self.alpha_error)}"
+        if self.jammed:
+            alpha = "alpha hidden by a jam"
+        else:
+            alpha = f"alpha={with_error(self.alpha, self.alpha_error)}"
         return (
             f"Fit({self.model.L} sites, {self.unfit.sum()} unfit, {self.filled.sum()} filled, "
-            f"{'alpha hidden by a jam' if self.jammed else alpha}, converged={self.converged})"
+            f"{alpha}, converged={self.converged})"
         )
 
 
@@ -119,42 +122,57 @@ def infer(
     than one read for every two sites. It also warns if a jam leaves its current uncertain by 25%.
     `quiet=True` hides the progress bar and the warning, which `Fit.warning` still holds.
     """
-    mean_dwell, seed = as_scale(mean_dwell, "mean_dwell"), as_seed(seed)
+    mean_dwell = as_scale(mean_dwell, "mean_dwell")
+    seed = as_seed(seed)
     observed = as_observed(profile, footprint, mean_density)
     with progress_bar("fitting", None, " hops", unit_scale=True, disable=quiet) as bar:
         found = search(observed, seed, bar)
 
+    # The search counts time in particles. This is that unit in the user's own.
     unit = mean_dwell / found.waits[1:].mean()
     dwell = unit * found.waits[1:]
-    free, free_error = found.waits[0], found.errors[0]
-    alpha = float(1 / (unit * free))
-    hidden = bool(free < max(LEAST_FREE, 3 * free_error))
-    # Alpha goes as 1/free, so it is less certain upwards. Two errors reach that far end.
-    alpha_error = math.inf if hidden else float(alpha * free_error / (free - 2 * free_error))
     current = float(1 / (unit * found.headway))
+    alpha = float(1 / (unit * found.waits[0]))
+    alpha_error = _alpha_error(alpha, found)
+
+    model = Open.from_rates((1 / dwell).tolist(), alpha, footprint)
+    no_wait_fits = found.at_floor[1:] | (observed.density == 0)
     fit = Fit(
         dwell=dwell,
         dwell_error=unit * found.errors[1:],
         alpha=alpha,
         alpha_error=alpha_error,
-        jammed=hidden and not observed.thin,
+        jammed=math.isinf(alpha_error) and not observed.thin,
         current=current,
         observed=np.where(observed.filled, np.nan, observed.density),
         density=found.density,
         filled=observed.filled,
-        unfit=(found.at_floor[1:] | (observed.density == 0)) & ~observed.filled,
-        model=Open.from_rates((1 / dwell).tolist(), alpha, footprint),
+        unfit=no_wait_fits & ~observed.filled,
+        model=model,
         seed=seed,
         converged=found.converged and not observed.thin,
         current_error=current * found.current_error,
         warning=observed.thin or _doubt(found),
     )
     if fit.warning and not quiet:
-        warnings.warn(fit.warning, UserWarning if fit.converged else NotConverged, stacklevel=2)
+        category = UserWarning if fit.converged else NotConverged
+        warnings.warn(fit.warning, category, stacklevel=2)
     return fit
 
 
+def _alpha_error(alpha: float, found: Solution) -> float:
+    """The error of alpha, which is infinite if the entrance is too seldom free to measure it."""
+    # The entrance's wait j/alpha is also the share of the time for which it is free.
+    free, free_error = found.waits[0], found.errors[0]
+    if free < max(LEAST_FREE, 3 * free_error):
+        return math.inf
+    # Alpha goes as 1/free, so it is less certain upwards. This error is chosen so that two of them
+    # reach the alpha that belongs to free - 2 free_error.
+    return float(alpha * free_error / (free - 2 * free_error))
+
+
 def _doubt(found: Solution) -> str:
+    """A sentence on why the fit may not be trusted, or an empty string."""
     if not found.converged:
         return (
             "The fit did not converge, and is not to be trusted. A queue may wander between two "

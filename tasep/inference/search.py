@@ -15,17 +15,20 @@ import numpy as np
 from numpy.typing import NDArray
 from tqdm import tqdm
 
-from tasep.inference.observed import Observed
+from tasep.inference.observed import Observed, window_sums
 from tasep.inference.pairs import Pairs, nearest, wait_errors
 from tasep.simulation import Budget, Replicas, Track, Vector
 
 COPIES = 16  # of the lattice; their spread is the simulation's noise
 ROUNDS = np.geomspace(100, 40_000, 44).astype(int)  # particles through each copy, by round
+# The simulation's noise, over the spread between the copies in the last sample. The mean of that
+# sample would have 1/sqrt(COPIES), but the waits came from rounds up to a third as long.
+NOISE_PER_SPREAD = math.sqrt(2 / COPIES)
 DAMPING = 0.6  # the share of a round's correction that is taken
 STEERING = 0.7  # the share of the misplaced particles that a round should move
 MEMORY = 4  # rounds over which the waits must have settled
 LEEWAY = 2  # the most that counts are rescaled by, since a very thin profile may have no limit
-GAP_WEIGHT = 0.01  # against a measured site, when the profile has to give way
+GAP_WEIGHT = 0.01  # of a gap against a measured site, when the profile has to give way
 
 
 @dataclass(frozen=True)
@@ -50,10 +53,11 @@ class Traffic:
     def run(self, waits: Vector, laps: int) -> Sample:
         """Change to these waits, and measure while `laps` particles pass through each copy."""
         self._replicas.set_waits(waits)
-        self._replicas.run(laps // 8)
+        self._replicas.run(laps // 8)  # to let the lattice adjust
+
         (taken,) = self._replicas.run(laps, blocked=True)
-        stayed = self._replicas.stays.sum(axis=0)
-        return Sample(stayed[1:] / taken[1:], taken / laps)
+        occupied = self._replicas.stays.sum(axis=0)
+        return Sample(density=occupied[1:] / taken[1:], headway=taken / laps)
 
 
 @dataclass(frozen=True)
@@ -62,9 +66,9 @@ class Solution:
 
     waits: Vector
     errors: Vector
-    at_floor: NDArray[np.bool_]
+    at_floor: NDArray[np.bool_]  # the bonds whose wait stands for zero
     density: Vector
-    headway: float
+    headway: float  # the mean time between particles, which perfect waits would make 1
     current_error: float  # relative, at a fixed mean wait
     converged: bool
 
@@ -72,17 +76,21 @@ class Solution:
 def search(profile: Observed, seed: int, bar: tqdm) -> Solution:
     """The positive waits whose steady state is nearest to the profile."""
     floor = _floor(profile)
+    least_laps = _least_laps(profile)
+    # The waits are always those of the formula for the profile `target`, plus the `correction`.
     correction = np.zeros(len(profile.density) + 1)
     target, waits = _propose(profile, correction, floor, profile.density)
     traffic = Traffic(waits, profile.footprint, seed, bar)
     earlier = deque([waits], MEMORY)
-    least_laps = _least_laps(profile)
+
     converged = False
     for laps in ROUNDS.tolist():
         sample = traffic.run(waits, laps)
         density = sample.density.mean(axis=1)
-        missed = _missed(waits / sample.headway.mean(axis=1), density, profile.footprint)
-        correction += DAMPING * (missed - correction) + waits * _steer(density - target, laps)
+        headway = sample.headway.mean(axis=1)
+        missed = _missed(waits / headway, density, profile.footprint)
+        steering = waits * _steer(density - target, laps)
+        correction += DAMPING * (missed - correction) + steering
         target, waits = _propose(profile, correction, floor, target)
 
         drift = _at_fixed_mean(waits - earlier[0], waits)
@@ -90,31 +98,45 @@ def search(profile: Observed, seed: int, bar: tqdm) -> Solution:
         if laps >= least_laps and _settled(profile, target, waits, drift):
             # Steering can hold a queue that the waits alone would not, so try them unaided.
             sample = traffic.run(waits, 3 * laps)
-            if converged := _matches(profile, target, sample):
+            converged = _matches(profile, target, sample)
+            if converged:
                 break
-    else:
+    if not converged:
         sample = traffic.run(waits, 3 * laps)
 
-    counting, mean_error = wait_errors(profile, target, waits)
-    errors = np.sqrt(counting**2 + _noise(profile, waits, sample) ** 2 + drift**2)
-    density, headways = sample.density.mean(axis=1), sample.headway.mean(axis=0)
-    headway, spread = float(headways.mean()), headways.std(ddof=1) * math.sqrt(2 / COPIES)
-    current_error = math.hypot(mean_error, spread, headway - 1)  # perfect waits would give 1
-    return Solution(waits, errors, waits <= floor, density, headway, current_error, converged)
+    counting_errors, mean_error = wait_errors(profile, target, waits)
+    noise = _noise(profile, waits, sample)
+    headway_by_copy = sample.headway.mean(axis=0)
+    mean_headway = float(headway_by_copy.mean())
+    headway_noise = headway_by_copy.std(ddof=1) * NOISE_PER_SPREAD
+    return Solution(
+        waits=waits,
+        errors=np.sqrt(counting_errors**2 + noise**2 + drift**2),
+        at_floor=waits <= floor,
+        density=sample.density.mean(axis=1),
+        headway=mean_headway,
+        current_error=math.hypot(mean_error, headway_noise, mean_headway - 1),
+        converged=converged,
+    )
 
 
 def _least_laps(profile: Observed) -> float:
-    """The shortest round that may be the last. It outlasts the particles on the lattice."""
-    # A density has no counting noise to hide the simulation's, and a short lattice is cheap.
-    precise = np.clip(1.5e6 / len(profile.density), 5000, 15_000)
-    return max(ROUNDS[MEMORY] if profile.per_read else precise, 2 * profile.density.sum())
+    """The shortest round that may be the last."""
+    if profile.per_read:
+        laps = ROUNDS[MEMORY]
+    else:
+        # A density has no counting noise to hide the simulation's, and a short lattice is cheap.
+        laps = np.clip(1.5e6 / len(profile.density), 5000, 15_000)
+    # The round must also replace all the particles on the lattice, twice over.
+    return max(laps, 2 * profile.density.sum())
 
 
 def _floor(profile: Observed) -> float:
-    """A wait that stands for zero: far below any that the profile can show."""
-    free = 1 - np.convolve(profile.density, np.ones(profile.footprint), "valid")
+    """A wait that stands for zero, as it is far below any that the profile can show."""
+    free = 1 - window_sums(profile.density, profile.footprint)
     shown = np.concatenate([profile.density, free])
-    return 1e-3 * max(shown[shown > 0].min(), 1e-12 * profile.density.mean())
+    smallest = shown[shown > 0].min()
+    return 1e-3 * max(smallest, 1e-12 * profile.density.mean())
 
 
 def _propose(
@@ -127,13 +149,18 @@ def _propose(
     waits. So a fit to counts keeps their mean density. It also weighs them as Poisson counts, or an
     overfull window would lose the faint sites between its peaks, which are what show its waits.
     """
-    weights, leeway = np.where(profile.filled, GAP_WEIGHT, 1.0), 1
+    weights = np.where(profile.filled, GAP_WEIGHT, 1.0)
+    leeway = 1
     if profile.per_read:
-        # From the last fit, since weights from the counts themselves would favour low ones.
+        # The variances come from `start`, which is the last fit. Weights from the counts themselves
+        # would favour low ones.
         variance = np.maximum(start, 0) + profile.per_read
-        weights, leeway = weights * variance.mean() / variance, LEEWAY
+        weights = weights * variance.mean() / variance
+        leeway = LEEWAY
+
     target = nearest(profile.density, weights, floor - correction, profile.footprint, start, leeway)
-    return target, np.maximum(Pairs(target, profile.footprint).waits + correction, floor)
+    waits = Pairs(target, profile.footprint).waits + correction
+    return target, np.maximum(waits, floor)
 
 
 def _missed(waits: Vector, density: Vector, footprint: int) -> Vector:
@@ -149,14 +176,17 @@ def _steer(excess: Vector, laps: int) -> Vector:
     A queue and free flow can carry the same current over the same waits. So the pair
     approximation, which is local, cannot see that a queue is in the wrong place.
     """
-    upstream = np.concatenate([[0], excess.cumsum()])
-    return np.clip(-STEERING * (upstream - upstream.mean()) / laps, -0.2, 0.2)
+    upstream = np.concatenate([[0], excess.cumsum()])  # the excess particles before each bond
+    to_move = upstream - upstream.mean()
+    # A bond that must pass n more particles in a round needs a wait that is shorter by n/laps.
+    return np.clip(-STEERING * to_move / laps, -0.2, 0.2)
 
 
 def _settled(profile: Observed, target: Vector, waits: Vector, drift: Vector) -> bool:
     """Whether the waits now move by much less than their counting errors, or by about 0.6%."""
     finest = 0.003 * (waits + np.median(waits))
-    return _within(drift, np.maximum(wait_errors(profile, target, waits)[0] / 4, finest))
+    counting_errors, _ = wait_errors(profile, target, waits)
+    return _within(drift, np.maximum(counting_errors / 4, finest))
 
 
 def _matches(profile: Observed, target: Vector, sample: Sample) -> bool:
@@ -167,18 +197,18 @@ def _matches(profile: Observed, target: Vector, sample: Sample) -> bool:
 
 
 def _within(values: Vector, tolerance: Vector) -> bool:
-    """Within the tolerance in the mean square, and nowhere far outside it."""
+    """Whether the values are within the tolerance in the mean square, and none far outside it."""
     ratio = np.abs(values) / tolerance
     return bool(np.mean(ratio**2) <= 1 and ratio.max() <= 5)
 
 
 def _noise(profile: Observed, waits: Vector, sample: Sample) -> Vector:
     """The simulation's noise in each wait, from the spread between the copies."""
-    copies = zip(sample.headway.T, sample.density.T, strict=True)
-    missed = [_missed(waits / headway, density, profile.footprint) for headway, density in copies]
-    spread = np.std([_at_fixed_mean(x, waits) for x in missed], axis=0, ddof=1)
-    # The waits themselves came from rounds that were up to a third as long as this sample.
-    return spread * np.sqrt(2 / COPIES)
+    by_copy = []
+    for headway, density in zip(sample.headway.T, sample.density.T, strict=True):
+        missed = _missed(waits / headway, density, profile.footprint)
+        by_copy.append(_at_fixed_mean(missed, waits))
+    return np.std(by_copy, axis=0, ddof=1) * NOISE_PER_SPREAD
 
 
 def _at_fixed_mean(change: Vector, waits: Vector) -> Vector:
