@@ -28,7 +28,9 @@ class Budget:
         self._users_own = max_hops is not None or max_seconds is not None
         self.max_hops = max_hops or (math.inf if self._users_own else DEFAULT_HOPS)
         self.max_seconds = max_seconds or math.inf
-        self.hops, self.bar, self._remedy = 0, bar, remedy
+        self.hops = 0
+        self.bar = bar
+        self._remedy = remedy
         self._began: float | None = None
 
     @property
@@ -39,12 +41,16 @@ class Budget:
 
     @property
     def hops_left(self) -> float:
-        """The hops that the rest of the budget should buy."""
+        """The hops that the rest of the budget should buy, at the speed so far."""
         used = self.used
-        return self.hops * (1 / used - 1) if used else self.max_hops
+        if not used:
+            return self.max_hops
+        return self.hops * (1 / used - 1)
 
     def spend(self, hops: int) -> None:
-        self._began = self._began or time.monotonic()  # so that compiling does not count
+        """Count hops that have been made."""
+        if self._began is None:  # the clock starts here, so that compiling does not count
+            self._began = time.monotonic()
         self.hops += hops
         self.bar.update(hops)
 

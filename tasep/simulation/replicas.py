@@ -1,4 +1,9 @@
-"""Copies of one lattice in the kernel's memory layout."""
+"""Copies of one lattice in the kernel's memory layout.
+
+The kernel makes hops in a fixed order. A step is the hops that it makes side by side, and a lap is
+the steps after which the order repeats. In a lap, one particle crosses each bond of an open
+lattice, and every particle goes once round a ring.
+"""
 
 import math
 from dataclasses import dataclass
@@ -15,7 +20,9 @@ from tasep.simulation.budget import Budget, OutOfBudget
 Vector = NDArray[np.float64]
 
 LONGEST = 1_000_000  # sites
-CHUNK = 20_000_000  # hops between looks at the clock, the progress bar and Ctrl-C
+# The most hops, and the most steps, between two looks at the clock, the progress bar and Ctrl-C.
+CHUNK = 20_000_000
+CHUNK_STEPS = 100_000
 
 
 @dataclass(frozen=True)
@@ -27,7 +34,7 @@ class Track:
     """
 
     waits: Vector
-    N: int | None = None  # for a ring
+    N: int | None = None  # the particles on a ring, and None on an open lattice
     footprint: int = 1
     fine_waits: Vector | None = None
 
@@ -44,7 +51,8 @@ class Track:
 
     @property
     def L(self) -> int:
-        return len(self.waits) - (self.N is None)
+        """The number of sites. An open lattice has one bond more than that."""
+        return len(self.waits) - 1 if self.N is None else len(self.waits)
 
     @property
     def movers(self) -> int:
@@ -58,7 +66,7 @@ class Track:
 
     @property
     def crossings(self) -> int:
-        """Hops over each bond in a lap, after which the order of hops repeats."""
+        """Hops over each bond in a lap."""
         return self.movers or 1
 
     @property
@@ -86,26 +94,31 @@ class Replicas:
     """
 
     def __init__(self, track: Track, count: int, seed: SeedSequence, budget: Budget) -> None:
-        self.track, self.count, self.budget = track, count, budget
+        self.track = track
+        self.count = count
+        self.budget = budget
         self.lap_hops = count * track.hops
         self.lap_crossings = count * track.crossings  # the hops of a lap over any one bond
         self.mirrored = track.N is not None and track.movers < track.N
-        bonds, stride = len(track.waits), track.footprint + 1
 
-        # A row holds the bonds that hop together, and begins on a cache line.
-        with_ghosts = np.arange(-1, bonds + track.footprint)
-        row = (len(with_ghosts) // stride // 8 + 2) * 8
-        slots = with_ghosts % stride * row + with_ghosts // stride
+        bonds = len(track.waits)
+        slots, size = _slots_with_ghosts(bonds, track.footprint)
         self.layout = kernel.Layout(slots * count, bonds, count, track.footprint, track.movers)
-        self._slots = slots[bonds:0:-1] if self.mirrored else slots[1 : bonds + 1]
+        self._slots = slots[1 : bonds + 1]  # of the track's own bonds, in the track's order
+        if self.mirrored:
+            self._slots = self._slots[::-1]
 
+        # The times and the waits have a row for each part of a time. The tally has two rows.
         parts = 1 if track.fine_waits is None else 2
-        memory = _staggered(2 * parts + 2, stride * row * count).reshape(-1, stride * row, count)
-        self._t, self._wait, self._sums = memory[:parts], memory[parts:-2], memory[-2:]
+        memory = _staggered(2 * parts + 2, size * count).reshape(-1, size, count)
+        self._t = memory[:parts]
+        self._wait = memory[parts:-2]
+        self._sums = memory[-2:]
         self._t[:] = -np.inf
         self.set_waits(track.waits)
-        self._clocks = kernel.Clocks(self._t[0].ravel(), self._wait[0].ravel())
+
         self._dice = kernel.dice(seed)
+        self._clocks = kernel.Clocks(self._t[0].ravel(), self._wait[0].ravel())
         self._fine = None
         if track.fine_waits is not None:
             self._wait[1, self._slots] = track.fine_waits[:, None]
@@ -113,13 +126,16 @@ class Replicas:
 
     @property
     def times(self) -> Vector:
-        """The time of the latest hop, by part, bond and replica."""
+        """The time of the latest hop, by part, bond and replica.
+
+        A time has two parts if the track has `fine_waits`, and otherwise one.
+        """
         return self._t.take(self._slots, axis=1)
 
     @property
     def stays(self) -> Vector:
-        """How long in the last run each bond's particle was free to hop, and how long it was
-        blocked if that was asked for. Each is by bond and replica."""
+        """Two sums over the last run, each by bond and replica: the time for which a particle was
+        free to hop, and the time for which it was blocked. The second needs `blocked=True`."""
         return self._sums.take(self._slots, axis=1)
 
     def set_waits(self, waits: Vector) -> None:
@@ -131,16 +147,19 @@ class Replicas:
         self._t[:, self._slots] = times[..., None]
 
     def snapshot(self) -> Snapshot:
+        """The present state, from which `restore` makes the same hops follow again."""
         return Snapshot(self.times, self._dice.generators.copy())
 
     def restore(self, snapshot: Snapshot) -> None:
+        """Go back to an earlier state."""
         self._t[:, self._slots] = snapshot.times
         self._dice.generators[:] = snapshot.generators
 
     def run(self, laps: int, until: float = 1, blocked: bool = False) -> Vector:
         """Make whole laps, and return the time that they took, by part, bond and replica.
 
-        It raises OutOfBudget if the share `until` of the budget runs out first.
+        It raises OutOfBudget if the share `until` of the budget runs out first. With `blocked`,
+        `stays` gets the time that particles were blocked, which is a little slower.
         """
         before = self.times
         self.advance(range(laps * self.track.steps), until, blocked)
@@ -150,47 +169,71 @@ class Replicas:
     def advance(
         self, steps: range, until: float = 1, blocked: bool = False, tape: NDArray | None = None
     ) -> None:
-        """`run` for any steps of the order of hops. A `tape` records their hops."""
+        """Make any steps of the order of hops, with the options of `run`. A `tape` records them."""
         # Only differences of times matter, and small times keep their digits.
         self._origin = self._t.max(axis=1, keepdims=True)
         self._t -= self._origin
+
         tally = None
         if tape is None and self._fine is None:
             self._sums[:] = 0
-            free, held = self._sums[0].ravel(), self._sums[1].ravel()
-            tally = kernel.Tally(free, held, bool(blocked), self.mirrored)
+            free, held = self._sums
+            tally = kernel.Tally(free.ravel(), held.ravel(), bool(blocked), self.mirrored)
 
-        budget, step, hops_a_step = self.budget, steps.start, self.lap_hops / self.track.steps
+        step = steps.start
         while step < steps.stop:
-            if budget.used >= until:
-                raise OutOfBudget
-            affordable = min(CHUNK, hops_a_step * 100_000, until * budget.max_hops - budget.hops)
-            stop = min(steps.stop, step + math.ceil(affordable / hops_a_step))
-            rest = None if tape is None else tape[self.hops_in(range(steps.start, step)) :]
+            stop = min(steps.stop, step + self._steps_in_next_chunk(until))
             kernel.advance(
-                self.layout, self._clocks, self._dice, (step, stop), tally, rest, self._fine
+                self.layout, self._clocks, self._dice, (step, stop), tally, tape, self._fine
             )
-            budget.spend(self.hops_in(range(step, stop)))
+            made = self.hops_in(range(step, stop))
+            self.budget.spend(made)
+            if tape is not None:
+                tape = tape[made:]
             step = stop
+
+    def _steps_in_next_chunk(self, until: float) -> int:
+        """How many steps one call of the kernel may make, within the budget's share `until`."""
+        if self.budget.used >= until:
+            raise OutOfBudget
+        hops_a_step = self.lap_hops / self.track.steps
+        affordable = until * self.budget.max_hops - self.budget.hops
+        hops = min(CHUNK, hops_a_step * CHUNK_STEPS, affordable)
+        return math.ceil(hops / hops_a_step)
 
     def hops_in(self, steps: range) -> int:
         """Hops in these steps, over all replicas."""
         return self.count * (self._hops_before(steps.stop) - self._hops_before(steps.start))
 
     def _hops_before(self, step: int) -> int:
+        """The hops that one replica makes in the steps before this one."""
         _, bonds, _, footprint, N = self.layout
         if N:
             return step * N
-        laps, rows = divmod(step, footprint + 1)
-        full, extra = divmod(bonds, footprint + 1)
-        return laps * bonds + rows * full + min(rows, extra)
+        # A lap shares the bonds out among ℓ+1 steps, of which the first few have one bond more.
+        laps, steps = divmod(step, footprint + 1)
+        bonds_a_step, longer_steps = divmod(bonds, footprint + 1)
+        return laps * bonds + steps * bonds_a_step + min(steps, longer_steps)
+
+
+def _slots_with_ghosts(bonds: int, footprint: int) -> tuple[NDArray[np.int64], int]:
+    """Where each bond is stored, from the ghost bond -1 on, and how many slots there are in all.
+
+    The bonds that hop together are ℓ+1 apart, and share a row. Each row is padded to a multiple of
+    8 slots, so that it begins on a cache line.
+    """
+    stride = footprint + 1
+    with_ghosts = np.arange(-1, bonds + footprint)
+    row_length = (len(with_ghosts) // stride // 8 + 2) * 8
+    column, row = np.divmod(with_ghosts, stride)
+    return row * row_length + column, stride * row_length
 
 
 def _staggered(rows: int, size: int) -> Vector:
     """Rows of zeros that begin at different places in a page of memory.
 
-    Rows a whole number of pages apart get in each other's way in the cache, which costs a fifth.
+    Rows a whole number of pages apart compete for the cache, which costs a fifth of the speed.
     """
-    page, offset = 512, 104
+    page, offset = 512, 104  # in floats of 8 bytes
     spacing = math.ceil(size / page) * page + offset
     return kernel.aligned(rows * spacing).reshape(rows, spacing)[:, :size]

@@ -1,7 +1,6 @@
 """`simulate`, the steady current and profiles of one lattice, and `sweep`, which does many."""
 
 import json
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -13,13 +12,13 @@ from tasep._support.export import DataFrame, data_frame, to_json
 from tasep._support.parallel import as_finished
 from tasep.model import Lattice
 from tasep.simulation.batches import controlled_ratio
-from tasep.simulation.driver import Meter, Request, as_seed
+from tasep.simulation.driver import Meter, Request
+from tasep.simulation.profile_errors import Profiles, widen_errors
 from tasep.simulation.replicas import Track, Vector
+from tasep.simulation.seeds import as_seed, seed_for
 
 MOST_CONTROLS = 12  # each control variate costs the error one of the values that it rests on
-# Of the queues that a run may have missed. Both are heuristics: see benchmarks/error_bars.py.
-LONGEST_QUEUE = 32  # a longer one needs a jam, and the run sees a jam
-MOST_HELD_UP = 8  # a long queue lasts, and so holds up several particles at its far end
+SLOW = 0.6  # a bond can be a control if its mean wait is over this share of the longest
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +53,8 @@ class Run:
 
     def table(self) -> DataFrame:
         """One row for each site: its rate, and its density and blocked share with their errors."""
-        if self.model is None or not (L := len(self.density)):
+        L = len(self.density)
+        if self.model is None or L == 0:
             raise ValueError("This run has no profile to list: use simulate with density=True.")
         columns = {"site": range(1, L + 1), "rate": self.model.float_rates()[-L:]}
         for name in "density", "density_error", "blocked", "blocked_error":
@@ -89,125 +89,133 @@ def simulate(
     seed = as_seed(seed)
     request = Request("rtol", rtol, seed, max_hops, max_seconds, quiet)
     # The package itself may pass a bare track, whose waits can be 0.
-    track, lattice = (model, None) if isinstance(model, Track) else (Track.of(model), model)
-    meter = _RunMeter(track, density)
+    if isinstance(model, Track):
+        track, lattice = model, None
+    else:
+        track, lattice = Track.of(model), model
     if track.still:
-        full, exact = np.full(meter.sites, float(bool(track.N))), np.zeros(meter.sites)
-        blocked = np.where(full, 1, np.nan)
-        return Run(0.0, 0.0, full, exact, 0, seed, True, blocked, exact.copy(), lattice)
+        return _still_run(track, density, seed, lattice)
+
+    meter = _ProfileMeter(track) if density else _CurrentMeter(track)
     meter.measure(request)
-    rho, rho_error, blocked, blocked_error = meter.profiles()
-    (j, j_error), hops, converged = meter.current(), meter.budget.hops, meter.converged
-    return Run(j, j_error, rho, rho_error, hops, seed, converged, blocked, blocked_error, lattice)
+    current, current_error = meter.current()
+    return Run(
+        current=current,
+        current_error=current_error,
+        hops=meter.budget.hops,
+        seed=seed,
+        converged=meter.converged,
+        model=lattice,
+        **meter.profiles()._asdict(),
+    )
+
+
+def _still_run(track: Track, density: bool, seed: int, lattice: Lattice | None) -> Run:
+    """The exact result for a ring that is empty or full."""
+    sites = track.L if density else 0
+    occupied, blocked = (1.0, 1.0) if track.N else (0.0, np.nan)
+    return Run(
+        current=0.0,
+        current_error=0.0,
+        density=np.full(sites, occupied),
+        density_error=np.zeros(sites),
+        hops=0,
+        seed=seed,
+        converged=True,
+        blocked=np.full(sites, blocked),
+        blocked_error=np.zeros(sites),
+        model=lattice,
+    )
 
 
 class _RunMeter(Meter):
-    """The first quantity in the batches is the current. With `density`, each site's density
-    follows, and then its blocked share. Without, the luck of each control bond does.
+    """A meter whose first quantity is the current, and which runs until that is precise enough."""
 
-    The controls are the few bonds that are clearly slowest, if there are such. The mean of their
-    random delays is known, so their luck can be taken out of the current. That makes a run with
-    one very slow site up to a hundred times shorter.
-    """
+    def run_batch(self, blocked: bool) -> tuple[Vector, Vector, Vector]:
+        """Run for one batch, and return the particles that passed and the time that they took.
 
-    def __init__(self, track: Track, density: bool) -> None:
-        super().__init__(track)
-        self.sites, self.current_only = track.L if density else 0, not density
-        self.other_remedy = " With density=False it needs fewer hops." if density else ""
-        slow = np.flatnonzero(track.waits > 0.6 * track.waits.max())
-        self._controls = slow if len(slow) <= MOST_CONTROLS and not density else slow[:0]
-        self._controlled = False
+        Both are single rows, by replica. The third result is that time as each bond saw it.
+        """
+        (taken,) = self.replicas.run(self.batches.laps, blocked=blocked)
+        particles = np.full((1, self.replicas.count), self.batches.laps * self.track.crossings)
+        duration = taken[self.slowest].mean(axis=0, keepdims=True)
+        return particles, duration, taken
 
-    def add_batches(self) -> None:
-        batches, track = self.batches, self.track
-        (taken,) = self.replicas.run(batches.laps, blocked=self.sites > 0)
-        free, held = self.replicas.stays
-        crossings = np.full((1, self.replicas.count), batches.laps * track.crossings)
-        clock = taken[self.slowest].mean(axis=0, keepdims=True)
-        if self.sites:
-            stayed = (free + held)[-self.sites :]
-            tops = [crossings, stayed, held[-self.sites :]]
-            bottoms = [clock, taken[-self.sites :], stayed]
-        else:
-            tops = [crossings, free[self._controls]]
-            bottoms = [clock, track.waits[self._controls, None] * crossings]
-        batches.add(np.concatenate(tops), np.concatenate(bottoms))
-        # What the controls leave does not cancel over time, so they wait for full-length batches.
-        long_enough = self.honest and batches.laps >= self.memory
-        if long_enough and self._controls.size and not self._controlled:
-            self._controlled, self.next_look = True, 0
+    def current(self) -> tuple[float, float]:
+        """The current and its error."""
+        return self.batches.first_ratio()
 
     def error(self) -> float:
         current, error = self.current()
         return error / current
 
-    def current(self) -> tuple[float, float]:
-        return controlled_ratio(self.batches) if self._controlled else self.batches.first_ratio()
 
-    def profiles(self) -> Vector:
-        """The density and its error, and the blocked share and its error."""
-        L, track, batches = self.sites, self.track, self.batches
-        if batches.too_few or not L:
-            return np.outer([np.nan, np.inf, np.nan, np.inf], np.ones(L))
-        ratios, errors = batches.ratios(slice(1, None))
-        rho, blocked, rho_error, error = ratios[:L], ratios[L:], errors[:L], errors[L:]
-        # If one collision makes up most of a site's stay, its blocked share could be far lower.
-        least_stay = np.maximum(1e-9, 1 - 2 * rho_error / rho)
-        error = np.maximum(error, np.minimum(blocked / 2, error / least_stay))
+class _ProfileMeter(_RunMeter):
+    """Its batches hold the current, then each site's density, and then its blocked share."""
 
-        # A site's time full may lack a collision of particles, and its time empty one of holes.
-        # Holes move backwards, and leave a site by the bond that a particle enters it by.
-        particles, holes = (None, None) if track.N is None else (track.N, L - track.N)
-        leaving, entering = track.waits[-L:], np.roll(track.waits, 1)[-L:]
-        full = _unseen_delay(leaving, rho, track.footprint, particles, self.particles)
-        empty = _unseen_delay(entering[::-1], 1 - rho[::-1], 1, holes, self.particles)[::-1]
+    other_remedy = " With density=False it needs fewer hops."
+
+    def add_batches(self) -> None:
+        particles, duration, taken = self.run_batch(blocked=True)
+        sites = slice(-self.track.L, None)  # the bonds that leave a site, so not the entrance
+        free, held = self.replicas.stays[:, sites]
+        occupied = free + held
+        tops = np.concatenate([particles, occupied, held])
+        bottoms = np.concatenate([duration, taken[sites], occupied])
+        self.batches.add(tops, bottoms)
+
+    def profiles(self) -> Profiles:
+        """The profiles and their errors, which are NaN and inf if the batches are too few."""
+        L = self.track.L
+        if self.batches.too_few:
+            return Profiles(*np.outer([np.nan, np.inf, np.nan, np.inf], np.ones(L)))
+
+        ratios, errors = self.batches.ratios(slice(1, None))
+        measured = Profiles(ratios[:L], errors[:L], ratios[L:], errors[L:])
         j, _ = self.current()
-        if (reach := track.footprint) > 1:
-            # A jam releases particles in bunches, so a blocker can be blocked in turn almost every
-            # time, on sites that are nearly always empty. Its measured stay shows that.
-            full[:-reach] = np.maximum(full[:-reach], 2 * rho[reach:] / j / self.particles)
-            # A site also stays empty for as long as its last particle still covers it.
-            total = np.pad(np.cumsum(full), (0, reach - 1), "edge")
-            empty = empty + (total[reach - 1 :] - total[:L])
-        lost = (full > 0) * _lost_to_rounding(track, batches.laps * track.crossings / j)
-        rho_unseen = j * np.linalg.norm([(1 - rho) * full, rho * empty, lost], axis=0)
-        unseen = (1 - blocked) * np.minimum(1, (full + lost) * j / rho)
-        return np.array([rho, np.hypot(rho_error, rho_unseen), blocked, np.hypot(error, unseen)])
+        batch_duration = self.batches.laps * self.track.crossings / j
+        return widen_errors(measured, self.track, j, self.particles, batch_duration)
 
 
-def _unseen_delay(waits: Vector, rho: Vector, footprint: int, N: int | None, passed: int) -> Vector:
-    """The mean blocked time on each site that a run of `passed` particles may have missed.
+class _CurrentMeter(_RunMeter):
+    """Its batches hold the current, and then the luck of each control bond.
 
-    A particle can be held up by the head of a queue m particles long, and then waits about as long
-    as that head does, however fast the sites between. Allow for one such queue, unless it is so
-    unlikely that even its mean effect is smaller. `N` is the number of particles on a ring.
+    The controls are the few bonds that are clearly slowest, if there are such. A bond's luck is the
+    sum of its random delays over the known mean of that sum. Taking the effect of this luck out of
+    the current makes a run with one very slow site up to a hundred times shorter.
     """
-    L, total = len(waits), np.cumsum(rho)
-    room = np.maximum(1e-12, 1 - total + np.pad(total, (footprint, 0))[:L])
-    longest = min(LONGEST_QUEUE, L // footprint if N is None else N - 1)
-    beyond = np.pad([waits, rho], [(0, 0), (0, L)], "constant" if N is None else "wrap")
-    delay = np.zeros(L)
-    for m in range(1, longest + 1):
-        head_wait, head_density = beyond[:, m * footprint : m * footprint + L]
-        # Each further particle must arrive while the head is still there. With a footprint they can
-        # come in bunches, so only every second arrival is taken to be by chance.
-        chance = np.minimum(1, head_density / room) ** (m - 1 if footprint == 1 else m // 2)
-        held_up = min(m + 1, MOST_HELD_UP)
-        delay = np.maximum(delay, head_wait * np.minimum(held_up / passed, chance))
-    return delay
 
+    current_only = True
 
-def _lost_to_rounding(track: Track, duration: float) -> float:
-    """The blocked time that a hop may lose, in a batch that lasts `duration`.
+    def __init__(self, track: Track) -> None:
+        super().__init__(track)
+        slow = np.flatnonzero(track.waits > SLOW * track.waits.max())
+        self._controls = slow if len(slow) <= MOST_CONTROLS else slow[:0]
+        self._controlled = False
 
-    It is a difference of times, which cannot hold a wait far below their spacing. That matters
-    where one slow hop sets off fast ones that collide: round a ring, or with a footprint.
-    """
-    if track.N is None and track.footprint == 1:
-        return 0.0
-    spacing = math.ulp(duration) / 2
-    waits = track.waits[track.waits > 0]
-    return np.minimum(waits, spacing**2 / waits).max()
+    def add_batches(self) -> None:
+        particles, duration, _ = self.run_batch(blocked=False)
+        free, _ = self.replicas.stays
+        mean_delays = self.track.waits[self._controls, None] * particles
+        tops = np.concatenate([particles, free[self._controls]])
+        bottoms = np.concatenate([duration, mean_delays])
+        self.batches.add(tops, bottoms)
+
+        # Short batches only overstate the plain error, but they could understate the controlled
+        # one. So the controls are used once the batches are as long as the memory.
+        long_enough = self.honest and self.batches.laps >= self.memory
+        if long_enough and self._controls.size and not self._controlled:
+            self._controlled = True
+            self.next_look = 0
+
+    def current(self) -> tuple[float, float]:
+        if self._controlled:
+            return controlled_ratio(self.batches)
+        return super().current()
+
+    def profiles(self) -> Profiles:
+        """Empty profiles, since none were measured."""
+        return Profiles(*np.empty((4, 0)))
 
 
 class Runs(list[Run]):
@@ -225,12 +233,18 @@ class Runs(list[Run]):
         for name, values in swept.items():
             if name in measured:
                 raise ValueError(f"The table has a column {name} already. Choose another name.")
-            listed = isinstance(values, Iterable) and not isinstance(values, str)
-            columns[name] = list(values) if listed else []
-            if not listed or len(columns[name]) != len(self):
-                raise ValueError(f"{name} must list one value for each of the {len(self)} runs.")
-        columns |= {name: [getattr(run, name) for run in self] for name in measured}
+            columns[name] = self._one_for_each_run(name, values)
+        for name in measured:
+            columns[name] = [getattr(run, name) for run in self]
         return data_frame(columns)
+
+    def _one_for_each_run(self, name: str, values: Iterable[Any]) -> list[Any]:
+        """The `values` as a list, if there is one of them for each run."""
+        if isinstance(values, Iterable) and not isinstance(values, str):
+            listed = list(values)
+            if len(listed) == len(self):
+                return listed
+        raise ValueError(f"{name} must list one value for each of the {len(self)} runs.")
 
     def to_json(self) -> str:
         """The sweep's seed and each run, with its model, as JSON text."""
@@ -257,18 +271,19 @@ def sweep(
     """
     if not isinstance(models, Iterable):
         raise ValueError("sweep takes a list of models. For one model, use simulate.")
-    request, models = Request("rtol", rtol, as_seed(seed), max_hops, max_seconds), list(models)
-    budget: dict[str, Any] = {"max_hops": max_hops, "max_seconds": max_seconds}
-    work = partial(simulate, density=density, quiet=True, **budget)
-    tasks = [(Track.of(model), rtol, seed_for(request.seed, i)) for i, model in enumerate(models)]
+    seed = as_seed(seed)
+    request = Request("rtol", rtol, seed, max_hops, max_seconds)
+    models = list(models)
+
+    # The workers get bare tracks, so that a bad model is refused before any run begins.
+    work = partial(
+        simulate, density=density, max_hops=max_hops, max_seconds=max_seconds, quiet=True
+    )
+    tasks = [(Track.of(model), rtol, seed_for(seed, i)) for i, model in enumerate(models)]
     finished = dict(as_finished(work, tasks, len(tasks), workers, client))
-    runs = Runs((replace(finished[i], model=x) for i, x in enumerate(models)), request.seed)
-    if failed := [i for i, run in enumerate(runs) if not run.converged]:
+    runs = [replace(finished[i], model=model) for i, model in enumerate(models)]
+
+    failed = [i for i, run in enumerate(runs) if not run.converged]
+    if failed:
         request.warn(f"The simulations at positions {failed}", stacklevel=2)
-    return runs
-
-
-def seed_for(seed: int, position: int) -> int:
-    """The seed of one run among many. 48 bits, so that a spreadsheet keeps every digit."""
-    sequence = np.random.SeedSequence(seed, spawn_key=[position])
-    return int(sequence.generate_state(1, np.uint64)[0]) >> 16
+    return Runs(runs, seed)

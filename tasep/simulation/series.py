@@ -5,7 +5,7 @@ A and B for each particle, the current is 1 / (A/r + B) = r/A - B r²/A² + ...
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,8 +13,9 @@ import numpy as np
 from tasep._support.export import to_json
 from tasep.model import Lattice, Open, as_lattice, slow_bonds
 from tasep.simulation.batches import standard_error
-from tasep.simulation.driver import Meter, Request, as_seed
+from tasep.simulation.driver import Meter, Request
 from tasep.simulation.replicas import Track
+from tasep.simulation.seeds import as_seed
 
 if TYPE_CHECKING:
     import sympy
@@ -70,26 +71,34 @@ def simulate_series(
     """
     request = Request("rtol", rtol, as_seed(seed), max_hops, max_seconds)
     r, slow = slow_bonds(as_lattice(model), r)
-    meter = _SeriesMeter(_track(model, r, sorted(slow)))
-    if meter.track.still:
+    track = _track(model, r, sorted(slow))
+    if track.still:
         return SimulatedSeries([0.0, 0.0], [0.0, 0.0], 0, request.seed, True, r, model)
+
+    meter = _SeriesMeter(track)
     meter.measure(request)
-    values, errors = meter.coefficients()
-    outcome = meter.budget.hops, request.seed, meter.converged
-    return SimulatedSeries(values, errors, *outcome, r, model)
+    coefficients, errors = meter.coefficients()
+    return SimulatedSeries(
+        coefficients, errors, meter.budget.hops, request.seed, meter.converged, r, model
+    )
 
 
 def _track(model: Lattice, r: "sympy.Symbol", slow: list[int]) -> Track:
-    """The part of the lattice that c1 and c2 depend on, with its waits split in two."""
-    part, first = model.subs({r: 1}), 0
+    """The part of the lattice that c1 and c2 depend on, with slow and regular waits kept apart.
+
+    `slow` lists the slow bonds in order.
+    """
+    part = model.subs({r: 1})
+    first = 0
     if isinstance(part, Open):
         # Between two slow hops the path strays at most one footprint beyond the outer slow bonds.
-        first, last = max(0, slow[0] - part.footprint), min(part.L, slow[-1] + part.footprint)
-        rates = {bond - first: p for bond, p in part.bond_rates.items() if first < bond <= last}
-        part = Open(last - first, rates, part.rate(first), footprint=part.footprint)
+        first = max(0, slow[0] - part.footprint)
+        last = min(part.L, slow[-1] + part.footprint)
+        part = _cut_out(part, first, last)
+
     plain = Track.of(part)
     is_slow = np.isin(part.bonds, np.subtract(slow, first))
-    track = Track(plain.waits * is_slow, plain.N, plain.footprint, plain.waits * ~is_slow)
+    track = replace(plain, waits=plain.waits * is_slow, fine_waits=plain.waits * ~is_slow)
     if _longest_run(track) < track.L:
         raise ValueError(
             f"The multiples of {r} differ by a factor {_contrast(track):.0e}, and rounding would "
@@ -98,7 +107,14 @@ def _track(model: Lattice, r: "sympy.Symbol", slow: list[int]) -> Track:
     return track
 
 
+def _cut_out(model: Open, first: int, last: int) -> Open:
+    """The lattice whose entrance is the bond `first` of the model, and whose exit is `last`."""
+    rates = {bond - first: p for bond, p in model.bond_rates.items() if first < bond <= last}
+    return Open(last - first, rates, model.rate(first), footprint=model.footprint)
+
+
 def _contrast(track: Track) -> float:
+    """The longest slow wait over the shortest."""
     return track.waits.max() / track.waits[track.waits > 0].min()
 
 
@@ -115,15 +131,19 @@ class _SeriesMeter(Meter):
         assert track.fine_waits is not None
         regular = track.fine_waits[track.fine_waits > 0]
         self._typical_wait = np.median(regular) if len(regular) else 0.0
-        # What it adds to b if the path crosses the longest box and comes back.
-        self._detour = 2 * np.bincount(np.cumsum(track.waits > 0), track.fine_waits).max()
+        # A box is a stretch of regular bonds between slow ones. The longest detour that the
+        # critical path can make crosses the slowest box and comes back, which adds this much to b.
+        box_of_bond = np.cumsum(track.waits > 0)
+        self._detour = 2 * np.bincount(box_of_bond, track.fine_waits).max()
 
     def add_batches(self) -> None:
         laps, crossings = self.batches.laps, self.track.crossings
-        longest = max(1, int(_longest_run(self.track) / crossings))
-        growth = np.zeros((2, self.replicas.count))
-        for done in range(0, laps, longest):
-            growth += self.replicas.run(min(longest, laps - done))[:, self.slowest].mean(axis=1)
+        # Each run sets the times back to 0, so a batch is made of runs short enough for rounding.
+        most_laps = max(1, int(_longest_run(self.track) / crossings))
+        growth = np.zeros((2, self.replicas.count))  # of a and of b, by replica
+        for done in range(0, laps, most_laps):
+            taken = self.replicas.run(min(most_laps, laps - done))
+            growth += taken[:, self.slowest].mean(axis=1)
         self.batches.add(growth, np.full(growth.shape, laps * crossings))
 
     def coefficients(self) -> tuple[list[float], list[float]]:
@@ -131,14 +151,24 @@ class _SeriesMeter(Meter):
         if self.batches.too_few:
             return [math.nan] * 2, [math.inf] * 2
         (A, B), residual = self.batches.residuals()
-        slopes = np.array([[-1 / A**2, 0], [2 * B / A**3, -1 / A**2]])
-        c1_error, c2_error = standard_error(slopes @ residual).tolist()
+        c1 = float(1 / A)
+        c2 = float(0 - B / A**2)  # a plain minus sign would give -0.0 if B is 0
+
+        # The derivatives of c1 and c2 by A and B carry the residuals over.
+        c1_slopes = [-1 / A**2, 0]
+        c2_slopes = [2 * B / A**3, -1 / A**2]
+        c1_error, c2_error = standard_error(np.array([c1_slopes, c2_slopes]) @ residual).tolist()
         # Where detours are rare the run may have seen none, so allow for one more.
         unseen = self._detour / self.particles / A**2
-        return [float(1 / A), float(0 - B / A**2)], [c1_error, math.hypot(c2_error, unseen)]
+        return [c1, c2], [c1_error, math.hypot(c2_error, unseen)]
 
     def error(self) -> float:
-        """The larger relative error. That of c2 is against one regular wait, if c2 is less."""
+        """The larger of the two relative errors.
+
+        As c2 may be 0, it counts as at least what one typical regular wait in B would make it.
+        """
         (c1, c2), (c1_error, c2_error) = self.coefficients()
-        size = max(abs(c2), c1**2 * self._typical_wait)
-        return max(c1_error / c1, c2_error / size if size else 0)
+        c2_size = max(abs(c2), c1**2 * self._typical_wait)
+        if not c2_size:  # there are no regular bonds
+            return c1_error / c1
+        return max(c1_error / c1, c2_error / c2_size)

@@ -10,7 +10,7 @@ from scipy import stats
 
 from tasep import Open, Ring, sensitivity, solve
 from tasep.paper import pure_open
-from tasep.simulation import NotConverged, critical_path
+from tasep.simulation import NotConverged, tracer
 
 SEEDS = range(40)
 LEAST = stats.binom.ppf(1e-3, len(SEEDS), 0.95) / len(SEEDS)
@@ -103,15 +103,15 @@ def test_sums_of_shares():
 )
 def test_the_path_does_not_depend_on_how_the_run_is_cut_up(model, monkeypatch):
     whole = sensitivity(model, 0.02, seed=1)
-    monkeypatch.setattr(critical_path, "TAPE", 3000)
-    monkeypatch.setattr(critical_path, "SNAPSHOT_BYTES", 0)
+    monkeypatch.setattr(tracer, "TAPE", 3000)
+    monkeypatch.setattr(tracer, "SNAPSHOT_BYTES", 0)
     in_pieces = sensitivity(model, 0.02, seed=1)
     assert in_pieces.shares == pytest.approx(whole.shares) and in_pieces.hops == whole.hops
 
 
 def test_memory_does_not_grow_with_the_run(monkeypatch):
-    monkeypatch.setattr(critical_path, "TAPE", 50_000)
-    monkeypatch.setattr(critical_path, "SNAPSHOT_BYTES", 200_000)
+    monkeypatch.setattr(tracer, "TAPE", 50_000)
+    monkeypatch.setattr(tracer, "SNAPSHOT_BYTES", 200_000)
     model = Open(60, {30: 0.3})
     sensitivity(model, 0.1)  # loading the compiled loops takes memory too
     tracemalloc.start()

@@ -6,7 +6,7 @@ import sympy
 from scipy import linalg, stats
 
 from tasep import Open, Ring, hop_times, solve, trajectory
-from tasep.simulation import trajectories
+from tasep.simulation import hopping
 
 SMALL = [
     Open(1, alpha=0.3),
@@ -129,7 +129,7 @@ def test_chosen_bonds_seeds_and_chunks(monkeypatch):
         hop_times(model, 50, start=start, bonds=[6, 0], seed=1), whole[..., [6, 0]]
     )
     assert not np.array_equal(hop_times(model, 50, start=start), whole)
-    monkeypatch.setattr(trajectories, "CHUNK", 20)
+    monkeypatch.setattr(hopping, "CHUNK", 20)
     t = hop_times(model, 50, start=[0] * 6, seed=1)[0]
     assert (np.diff(t, axis=1) > 0).all() and (t[1:, :-1] > t[:-1, 1:]).all() and t.max() < np.inf
 
