@@ -20,17 +20,21 @@ from tasep import Open, expand, read_rates
 from tasep.exact.plumbing import rounding
 from tasep.genes import ecoli_codon_rates, lac_operon
 
-r, rng = sympy.Symbol("r"), np.random.default_rng(1)
+r = sympy.Symbol("r")
+rng = np.random.default_rng(1)
 short = read_rates(sys.argv[1]) if len(sys.argv) > 1 else rng.uniform(1.5, 14, 198)
-lacZ = next(gene for gene in lac_operon() if gene.name == "lacZ").rates(ecoli_codon_rates())
-gene, long_gene = Open.from_rates(short, r, 9), Open.from_rates(lacZ, r, 10)
+gene = Open.from_rates(short, alpha=r, footprint=9)
+lacZ = next(gene for gene in lac_operon() if gene.name == "lacZ")
+long_gene = Open.from_rates(lacZ.rates(ecoli_codon_rates()), alpha=r, footprint=10)
 
 
 def seconds(model, repeat=1):
+    """The CPU seconds for the density up to the third power of r."""
     return cpu_seconds(lambda: expand(model, r, 4, floats=True).density, repeat)
 
 
 def seconds_to_stop(model, after=3):
+    """How long the work goes on, if Ctrl-C is pressed `after` so many seconds."""
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
     threading.Timer(after, _thread.interrupt_main).start()
     start = time.perf_counter()

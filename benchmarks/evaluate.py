@@ -20,13 +20,15 @@ from tasep import Open, expand, simulate, solve
 
 LATTICES = int(sys.argv[1]) if len(sys.argv) > 1 else 1050
 FIRST_SEED = int(sys.argv[2]) if len(sys.argv) > 2 else 20_000
-RANGES = {  # of r; a lattice is tried once in each
+# A lattice is tried at one r from each of these ranges. The key says whether it is large.
+RANGES = {
     False: [(0.002, 0.02), (0.02, 0.06), (0.06, 0.15), (0.15, 0.6)],
     True: [(0.015, 0.08), (0.08, 0.4)],
 }
 
 
 def truth(model, large, seed, again):
+    """The true current and its error. `again` asks for a new and longer simulation."""
     if large:
         rtol = 2.5e-4 if again else 1e-3
         run = simulate(model, rtol, 2 * seed + again, density=False, max_hops=100 / rtol**2)
@@ -44,7 +46,9 @@ def confirmed_cases(seed, large):
 
 
 def cases(seed, large, again=False):
-    rng, kind = np.random.default_rng([seed, large]), KINDS[seed % len(KINDS)]
+    """A record of each order, kind of sum and r, on the lattice that `seed` gives."""
+    rng = np.random.default_rng([seed, large])
+    kind = KINDS[seed % len(KINDS)]
     model = draw(kind, large, rng)
     xs = [spread(rng, *bounds) for bounds in RANGES[large]]
     truths = [truth(model.subs({r: x}), large, seed, again) for x in xs]
@@ -53,9 +57,11 @@ def cases(seed, large, again=False):
             series = expand(model, r, order, floats=True, effort=0.03)
         except ValueError:  # too much work for a trial
             return
-        for method in ("plain", "Padé")[:order]:
+        methods = ["plain", "Padé"] if order > 1 else ["plain"]
+        for method in methods:
             values, errors = series.evaluate(xs, pade=method == "Padé")
             for value, error, (j, noise) in zip(values, errors, truths, strict=True):
+                distance = abs(value - j)
                 yield {
                     "method": method,
                     "kind": kind,
@@ -64,12 +70,13 @@ def cases(seed, large, again=False):
                     "seed": seed,
                     "order": f"order {order}",
                     "unwarned": np.isfinite(error),
-                    "good": abs(value - j) < 0.01 * j,
-                    "miss": max(0, abs(value - j) - 3 * noise) / error,
+                    "good": distance < 0.01 * j,
+                    "miss": max(0, distance - 3 * noise) / error,
                 }
 
 
 def summary(name, table, whole=False):
+    """The report's rows for a table of cases. `whole` adds those that only the totals get."""
     misses = table.miss[table.unwarned]
     yield Row(f"{name}: within 3 errors", 100 * (misses <= 3).mean(), "%", at_least=95)
     yield Row(f"{name}: worst miss", misses.max(), "errors", at_most=10)
@@ -91,7 +98,10 @@ def long_gene():
 warnings.simplefilter("ignore", RuntimeWarning)
 seeds = range(FIRST_SEED, FIRST_SEED + LATTICES)
 trials = [(seed, False) for seed in seeds] + [(seed, True) for seed in seeds[::3]]
-everything = pandas.DataFrame([case for trial in trials for case in confirmed_cases(*trial)])
+records = []
+for seed, large in trials:
+    records += confirmed_cases(seed, large)
+everything = pandas.DataFrame(records)
 rows = [
     long_gene(),
     Row("lattices simulated again", everything.seed[everything.again].nunique(), ""),

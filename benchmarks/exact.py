@@ -15,11 +15,19 @@ def lattice(*slow):
 
 
 def series(name, model, order, target, **options):
-    seconds = cpu_seconds(lambda: expand(model, r, order, **options), repeat=1 + 2 * (target < 1))
+    repeat = 3 if target < 1 else 1
+    seconds = cpu_seconds(lambda: expand(model, r, order, **options), repeat)
     return Row(name, seconds, "s", at_most=target)
 
 
+def full_solve(name, model):
+    seconds = cpu_seconds(lambda: solve(model))
+    return Row(name, seconds, "s", at_most=60)
+
+
 def refusal(work):
+    """The CPU seconds until `work` is refused."""
+
     def refused():
         try:
             work()
@@ -30,7 +38,7 @@ def refusal(work):
     return cpu_seconds(refused)
 
 
-solve(Open(3, {1: 0.5}))  # load the compiled pass
+solve(Open(3, {1: 0.5}))  # load the compiled loop of the solver
 rows = [
     series("one slow site, order 5", lattice(500), 5, 0.1),
     series("one slow site, order 8", lattice(500), 8, 5),
@@ -41,12 +49,9 @@ rows = [
     series("c1, 3 boxes of 46 (103,823)", lattice(500, 546, 592, 638), 1, 60, floats=True),
     series("c1, boxes of 100, 9, 100 (102,010)", lattice(100, 200, 209, 309), 1, 60, floats=True),
     series("c1, 2 boxes of 316 (100,489)", lattice(100, 416, 732), 1, 60, floats=True),
+    full_solve("solve, L=20, r=1e-6", Open(20, {10: 1e-6})),
+    full_solve("solve, L=20, α=β=0.1", Open(20, alpha=0.1, beta=0.1)),
 ]
-for name, model in [
-    ("r=1e-6", Open(20, {10: 1e-6})),
-    ("α=β=0.1", Open(20, alpha=0.1, beta=0.1)),
-]:
-    rows.append(Row(f"solve, L=20, {name}", cpu_seconds(lambda m=model: solve(m)), "s", at_most=60))
 peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
 hopeless = [
     lambda: solve(Open(60, {30: 0.1})),
