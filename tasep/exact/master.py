@@ -135,6 +135,10 @@ class Probabilities(Mapping[Configuration, Any]):
     def __repr__(self) -> str:
         return f"<probabilities of {len(self)} configurations>"
 
+    def _latex(self, printer: Any) -> str:
+        """What `sympy.latex` gives for the probabilities, which is the same as for a dict."""
+        return printer._print(dict(self))
+
     def __getstate__(self) -> dict[str, Any]:
         # FLINT's polynomials do not pickle, but their terms do.
         P = list(self._P)
@@ -169,7 +173,10 @@ class Probabilities(Mapping[Configuration, Any]):
 
 
 class SteadyState:
-    """What `solve` returns. Its numbers are floats, or sympy's exact numbers and formulas."""
+    """What `solve` returns. Its numbers are floats, or sympy's exact numbers and formulas.
+
+    `sympy.latex(state)` writes its current.
+    """
 
     model: Lattice
     """The lattice that was solved."""
@@ -214,3 +221,7 @@ class SteadyState:
 
     def __repr__(self) -> str:
         return f"SteadyState(current={self.current})"
+
+    def _latex(self, printer: Any) -> str:
+        """What `sympy.latex` gives for the steady state."""
+        return printer._print(self.current)

@@ -36,7 +36,7 @@ def expand(
 
 
 class Series:
-    """What `expand` returns."""
+    """What `expand` returns. `sympy.latex(series)` writes its current, in rising powers."""
 
     coefficients: list[Any]
     """c_1 to c_order of the current."""
@@ -155,8 +155,12 @@ class Series:
     def __repr__(self) -> str:
         return f"Series({self.current})"
 
-    def _repr_latex_(self) -> str:
-        # Term by term, since sympy would put symbolic coefficients out of order.
+    def _latex(self, printer: Any) -> str:
+        """What `sympy.latex` gives for the series."""
+        # The terms are written one by one, since sympy would put symbolic ones out of order.
         terms = [c * self.r**k for k, c in enumerate(self.coefficients, 1) if c]
-        text = " + ".join(map(sympy.latex, [*terms, self.current.getO()]))
-        return f"$\\displaystyle j = {text.replace('+ -', '-')}$"
+        written = map(printer._print, [*terms, self.current.getO()])
+        return " + ".join(written).replace("+ -", "-")
+
+    def _repr_latex_(self) -> str:
+        return f"$\\displaystyle j = {sympy.latex(self)}$"

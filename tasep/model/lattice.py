@@ -89,10 +89,23 @@ class Lattice(ABC):
         rates[places] = list(map(float, self._p.values()))
         return rates
 
-    def subs(self, values: Mapping[Any, Any]) -> Self:
-        """The same lattice with values for symbols, which are matched by name."""
-        if not isinstance(values, Mapping):
-            raise ValueError(f"subs takes a dict such as {{r: 0.1}}, not {values!r}.")
+    def subs(self, values: Any, value: Any = None) -> Self:
+        """The same lattice with values for symbols, which are matched by name.
+
+        As in sympy, write `subs(r, 0.1)`, `subs({r: 0.1, p: 2})` or `subs([(p, 2 * r), (r, 0.1)])`.
+        A dict's symbols are replaced all at once, and a list's one after another.
+        """
+        if value is None and isinstance(values, Mapping):
+            return self._replace(values)
+        pairs = _as_pairs(values) if value is None else [(values, value)]
+        model = self
+        for symbol, replacement in pairs:
+            _check_symbol(symbol)
+            model = model._replace({symbol: replacement})
+        return model
+
+    def _replace(self, values: Mapping[Any, Any]) -> Self:
+        """The same lattice with each symbol in `values` replaced, all at once."""
         named = {str(key): as_rate(value, str(key)) for key, value in values.items()}
         swap = {s: for_algebra(named[s.name]) for s in self.symbols if s.name in named}
 
@@ -126,6 +139,29 @@ class Lattice(ABC):
         if len(shown) > 16:
             shown = [*shown[:6], "..."]
         return "{" + ", ".join(shown) + "}"
+
+
+def _as_pairs(values: Any) -> list[tuple[Any, Any]]:
+    """The (symbol, value) pairs that `subs` was given as a list, a zip or the like."""
+    refusal = ValueError(
+        "subs takes a symbol and its value, as in subs(r, 0.1), a dict such as {r: 0.1}, or a "
+        f"list of pairs such as [(r, 0.1)], not {values!r:.60}."
+    )
+    if isinstance(values, str):
+        raise refusal
+    try:
+        return [(symbol, value) for symbol, value in values]
+    except (TypeError, ValueError):
+        raise refusal from None
+
+
+def _check_symbol(symbol: Any) -> None:
+    """Refuse to replace anything but a symbol, or the name of one."""
+    if not isinstance(symbol, str) and not getattr(symbol, "is_symbol", False):
+        raise ValueError(
+            f"subs replaces only symbols, and {symbol!r:.60} is not one. "
+            "Give the symbol first and then its value, as in subs(r, 0.1)."
+        )
 
 
 def as_lattice(model: object) -> Lattice:

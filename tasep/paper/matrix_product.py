@@ -32,7 +32,7 @@ def pure_open(L: int, alpha: Any = 1, beta: Any = 1) -> "PureOpen":
 
 
 class PureOpen:
-    """What `pure_open` returns."""
+    """What `pure_open` returns. `sympy.latex(state)` writes its current."""
 
     model: Open
     """The lattice."""
@@ -84,6 +84,10 @@ class PureOpen:
 
     def __repr__(self) -> str:
         return f"PureOpen(L={self.model.L}, alpha={self.model.alpha}, beta={self.model.beta})"
+
+    def _latex(self, printer: Any) -> str:
+        """What `sympy.latex` gives for the steady state."""
+        return printer._print(self.current)
 
     def _sequences(self) -> tuple[list[Number], list[Number]]:
         """W_n and Z_n, for n from 0 to L at least.

@@ -1,4 +1,4 @@
-"""What `expand` and `solve` return can be pickled, and exported as JSON."""
+"""What `expand` and `solve` return can be pickled, and exported as JSON or LaTeX."""
 
 import json
 import pickle
@@ -6,7 +6,7 @@ import pickle
 import pytest
 import sympy
 
-from tasep import Open, Ring, expand, solve
+from tasep import Open, Ring, expand, paper, solve
 
 r, p = sympy.symbols("r p")
 MODELS = [
@@ -59,3 +59,30 @@ def test_a_series_as_json():
     assert "density" not in data and series.density and series.weights
     data = json.loads(series.to_json())
     assert (data["density"][2], data["weights"]["00101"]) == (["2/3", "-4/9"], ["1/3", "-5/9"])
+
+
+def test_a_series_as_latex():
+    series = expand(Open(10, {5: r}), r)
+    written = r"r - \frac{3 r^{2}}{2} + O\left(r^{3}\right)"
+    assert sympy.latex(series) == written
+    assert series._repr_latex_() == rf"$\displaystyle j = {written}$"
+
+
+def test_the_latex_of_a_series_follows_sympys_options():
+    series = expand(Open(10, {5: r}), r)
+    options = {"mode": "inline", "symbol_names": {r: r"\gamma"}}
+    assert sympy.latex(series, **options) == sympy.latex(series.current, **options)
+
+
+def test_the_latex_of_symbolic_coefficients_is_in_rising_powers():
+    written = sympy.latex(expand(Open(3, {1: p, 2: r}), r, 3))
+    places = [written.index(power) for power in ("r ", "r^{2}", "r^{3}", "r^{4}")]
+    assert places == sorted(places)
+
+
+def test_a_steady_state_as_latex():
+    state = solve(Open(1, alpha=r))
+    assert sympy.latex(state) == r"\frac{r}{r + 1}"
+    assert sympy.latex(paper.pure_open(1, alpha=r)) == r"\frac{r}{r + 1}"
+    by_hand = {(0,): 1 / (r + 1), (1,): r / (r + 1)}
+    assert sympy.latex(state.probabilities) == sympy.latex(by_hand)

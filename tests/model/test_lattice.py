@@ -8,7 +8,7 @@ import sympy
 
 from tasep import Open, Ring
 
-r = sympy.Symbol("r")
+r, p = sympy.symbols("r p")
 
 
 @pytest.mark.parametrize("rate", ["3/10", "0.3", " 3e-1 ", Fraction(3, 10), Decimal("0.3")])
@@ -81,6 +81,61 @@ def test_subs_makes_a_new_lattice():
     assert ring.subs({r: 0.25}).float_rates().tolist() == [1, 1, 0.25, 1, 0.5]
     assert ring.subs({"r": "1/2"}) == Ring(5, 2, {3: "1/2"})
     assert ring.symbols == {r}
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        (r, 0.25),
+        ("r", "1/2"),
+        (p, 2 * r),
+        ([],),
+        ([(r, 0.25), (p, 2)],),
+        ([(p, 2 * r), (r, 3)],),
+        ([(r, 3), (p, 2 * r)],),
+        ({r: 0.25}.items(),),
+        ({r: 0.25, sympy.Symbol("absent"): 2},),
+    ],
+    ids=str,
+)
+def test_subs_does_to_each_rate_what_sympy_does(arguments):
+    rates = {1: r, 2: p, 3: r + p}
+    expected = {site: rate.subs(*arguments) for site, rate in rates.items()}
+    assert Open(4, rates).subs(*arguments) == Open(4, expected)
+
+
+def test_subs_takes_a_zip_and_indexed_symbols():
+    q = sympy.IndexedBase("q")
+    symbols = [q[1], q[2]]
+    pairs = zip(symbols, [2, 3], strict=True)
+    assert Open.from_rates(symbols).subs(pairs) == Open.from_rates([2, 3])
+
+
+def test_subs_replaces_the_symbols_of_a_dict_all_at_once():
+    swapped = Ring(3, 1, {1: r, 2: p}).subs(values={r: p, p: r})
+    assert swapped == Ring(3, 1, {1: p, 2: r})
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ((r,), "a symbol and its value"),
+        (("r",), "a symbol and its value"),
+        ((0.1,), "a symbol and its value"),
+        (((r, 0.1),), "list of pairs"),
+        (([(r, 0.1, 0.2)],), "list of pairs"),
+        ((0.1, r), "only symbols"),
+        ((2 * r, 0.1), "only symbols"),
+        (([r, p], [1, 2]), "only symbols"),
+        (([(2, 0.1)],), "only symbols"),
+        ((r, 0), "r is zero"),
+        ((r, [0.1, 0.2]), "r must be a positive number"),
+    ],
+    ids=str,
+)
+def test_subs_refuses_what_it_cannot_replace(arguments, cause):
+    with pytest.raises(ValueError, match=cause):
+        Open(4, {2: 2 * r}).subs(*arguments)
 
 
 def test_lattices_are_values():
