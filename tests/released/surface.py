@@ -24,9 +24,12 @@ MODULES = "check display explore formulas genes inference paper simulation"
 
 def classes():
     """Every class of the package."""
-    names = [found.name for found in pkgutil.walk_packages(tasep.__path__, "tasep.")]
-    found = (x for name in names for x in vars(importlib.import_module(name)).values())
-    return {x for x in found if inspect.isclass(x) and x.__module__.startswith("tasep.")}
+    found = set()
+    for listed in pkgutil.walk_packages(tasep.__path__, "tasep."):
+        for item in vars(importlib.import_module(listed.name)).values():
+            if inspect.isclass(item) and item.__module__.startswith("tasep."):
+                found.add(item)
+    return found
 
 
 def signature(item):
@@ -63,18 +66,23 @@ def members(cls):
 
 def commands():
     """For each command and each flag or argument: how many values it takes, and if it is needed."""
-    return {
-        name: {
-            flag: [0 if getattr(param, "is_flag", False) else param.nargs, param.required]
-            for place, param in enumerate(command.params)
-            for flag in (
-                param.opts + param.secondary_opts
-                if param.param_type_name == "option"
-                else [f"argument {sum(x.opts[0][0] != '-' for x in command.params[: place + 1])}"]
-            )
-        }
-        for name, command in main.commands.items()
-    }
+    return {name: options(command) for name, command in main.commands.items()}
+
+
+def options(command):
+    found = {}
+    arguments = 0
+    for param in command.params:
+        if param.param_type_name == "option":
+            flags = param.opts + param.secondary_opts
+            values = 0 if param.is_flag else param.nargs
+        else:  # users know an argument by its place, and not by its name
+            arguments += 1
+            flags = [f"argument {arguments}"]
+            values = param.nargs
+        for flag in flags:
+            found[flag] = [values, param.required]
+    return found
 
 
 def code_cells(path):

@@ -4,6 +4,7 @@ import importlib
 import json
 import pkgutil
 from pathlib import Path
+from typing import NamedTuple
 
 import pytest
 
@@ -18,26 +19,49 @@ def released(request):
     return json.loads((HERE / request.param / "surface.json").read_text("utf-8"))
 
 
+class Argument(NamedTuple):
+    place: int
+    kind: str
+    default: str
+
+    @property
+    def is_variadic(self):
+        return self.kind.startswith("VAR_")
+
+
 def breaks(old, new):
     """The arguments for which a call that suited the signature `old` may not suit `new`."""
     if old is None or new is None:
         return [] if old == new else ["whether it is called"]
-    found, now = [], {name: (place, kind, x) for place, (name, kind, x) in enumerate(new)}
-    kinds = {kind for _, kind, _ in new}
-    for place, (name, kind, default) in enumerate(old):
-        if kind.startswith("VAR_"):
-            kept = kind in kinds
-        elif name in now:
-            new_place, new_kind, new_default = now.pop(name)
-            passed_alike = kind == "KEYWORD_ONLY" or (new_place, new_kind) == (place, kind)
-            # A default may become None, where the function has come to ask whether it was given.
-            kept = passed_alike and (default == "required" or new_default in (default, "None"))
-        else:
-            kept = False
-        if not kept:
-            found.append(name)
-    needed = [x for x, (_, kind, default) in now.items() if default == "required"]
-    return found + [name for name in needed if not now[name][1].startswith("VAR_")]
+
+    old, new = arguments(old), arguments(new)
+    broken = [name for name, argument in old.items() if not is_kept(name, argument, new)]
+    for name, argument in new.items():
+        if name not in old and argument.default == "required" and not argument.is_variadic:
+            broken.append(name)
+    return broken
+
+
+def arguments(signature):
+    """The arguments of a stored signature, by name."""
+    found = {}
+    for place, (name, kind, default) in enumerate(signature):
+        found[name] = Argument(place, kind, default)
+    return found
+
+
+def is_kept(name, old, new_arguments):
+    """Whether the argument `old` can still be passed, or left out, as it could be before."""
+    if old.is_variadic:
+        return any(new.kind == old.kind for new in new_arguments.values())
+    if name not in new_arguments:
+        return False
+
+    new = new_arguments[name]
+    if old.kind != "KEYWORD_ONLY" and (new.place, new.kind) != (old.place, old.kind):
+        return False
+    # A default may become None, where the function has come to ask whether it was given.
+    return old.default == "required" or new.default in (old.default, "None")
 
 
 def test_a_break_would_be_seen():
@@ -51,8 +75,9 @@ def test_the_exports_and_their_signatures(released):
     for name, old in released["exports"].items():
         module, _, short = name.partition(":")
         assert short in getattr(importlib.import_module(module), "__all__", [short]), name
-        if arguments := breaks(old, surface.signature(pkgutil.resolve_name(name))):
-            broken[name] = arguments
+        new = surface.signature(pkgutil.resolve_name(name))
+        if faults := breaks(old, new):
+            broken[name] = faults
     assert broken == {}
 
 
@@ -65,19 +90,22 @@ def test_the_documented_members_of_classes(released):
             cls = by_name[name.partition(":")[2]]
         now = surface.members(cls)
         for member, old in members.items():
-            if fault := (breaks(old, now[member]) if member in now else "is gone"):
-                broken[f"{name}.{member}"] = fault
+            if member not in now:
+                broken[f"{name}.{member}"] = "is gone"
+            elif faults := breaks(old, now[member]):
+                broken[f"{name}.{member}"] = faults
     assert broken == {}
 
 
 def test_the_commands_and_their_options(released):
     today = surface.commands()
     for command, options in released["commands"].items():
-        assert {x: today[command].get(x, [None])[0] for x in options} == {
-            x: values for x, (values, _) in options.items()
-        }
-        needed = [{x for x, (_, must) in of.items() if must} for of in (today[command], options)]
-        assert needed[0] <= needed[1]
+        assert set(options) <= set(today[command])
+        for flag, (values, needed) in today[command].items():
+            # A new flag may take any number of values, but must not be needed.
+            old_values, was_needed = options.get(flag, (values, False))
+            assert values == old_values, (command, flag)
+            assert was_needed or not needed, (command, flag)
 
 
 def test_the_notebooks_with_their_parameters_and_figures(released):
