@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from tasep.genes.coding import CODES, as_code, reading_frame, start_codons
-from tasep.genes.names import GeneIndex as GeneIndex
-from tasep.genes.names import choose, short_name
+from tasep.genes.names import GeneIndex, choose, short_name
 from tasep.genes.readers.entry import NO_CDS, Entry
 from tasep.genes.readers.sequences import read_entries
 from tasep.genes.readers.text import FileError
@@ -67,6 +66,7 @@ class BadRecord:
     problem: str
     symbol: str = ""
     skipped: bool = False
+    identifiers: tuple[str, ...] = ()
 
 
 def read_genes(
@@ -80,15 +80,16 @@ def read_genes(
 
     A record is bad if it is protein or a partial CDS, if its length is not divisible by three, or
     if it has an inner stop or a letter such as N. It raises a ValueError that names it, or with
-    `skip_bad` only warns. Pseudogenes are left out. A gene may have no final stop, or several. Any
-    first codon will do, but a warning counts the genes that lack a start codon.
+    `skip_bad` only warns. Pseudogenes are left out, with a warning. A gene may have no final stop,
+    or several. Any first codon will do, but a warning counts the genes that lack a start codon.
 
     `genetic_code`, an NCBI number or name such as 2 or "Vertebrate Mitochondrial", is for the
     records that state none. The default is the standard code, except for the mitochondrial genes
     that GENCODE, Ensembl and SGD mark as such.
 
     `gff` is a GFF3 or GTF file that says where the coding sequences lie in the FASTA records, which
-    may be chromosomes or whole transcripts. Records with no CDS are left out, with a warning.
+    may be chromosomes or whole transcripts. Records with no CDS, and CDSs with no record, are left
+    out with a warning. A GFF3 file with a ##FASTA section is its own annotation: give it as `path`.
 
     Each file may take 250 MB once it is unpacked.
     """
@@ -102,7 +103,14 @@ def read_genes(
     without_cds = [short_name(record.name) for record in others if record.problem == NO_CDS]
     if without_cds:
         count = f"{len(without_cds)} of {len(records)} records"
-        warnings.warn(f"{gff} has no CDS for {count}, first {without_cds[0]}.", stacklevel=2)
+        problem = f"{gff or path} has no CDS for {count}, first {without_cds[0]}."
+        warnings.warn(problem, stacklevel=2)
+
+    pseudogenes = [short_name(record.name) for record in others if record.problem == _PSEUDOGENE]
+    if pseudogenes:
+        count = f"{len(pseudogenes)} of {len(records)} records"
+        problem = f"{path}: {count} are left out as pseudogenes, first {pseudogenes[0]}."
+        warnings.warn(problem, stacklevel=2)
 
     for bad in bad_records:
         error = FileError(f"{short_name(bad.name)}: {bad.problem}", bad.line, path)
@@ -135,22 +143,30 @@ def _judged(entry: Entry, default_code: int) -> Gene | BadRecord:
         frame = reading_frame(entry, default_code)
     except FileError as error:
         return _bad_record(entry, error.problem, error.line)
-    return Gene(entry.name, frame.codons, entry.symbol, frame.code, frame.stop)
+    return Gene(entry.name, frame.codons, entry.symbol, frame.code, frame.stop, _identifiers(entry))
 
 
 def _bad_record(entry: Entry, problem: str, line: int = 0) -> BadRecord:
     skipped = problem in (_PSEUDOGENE, NO_CDS)
-    return BadRecord(entry.name, line or entry.line, problem, entry.symbol, skipped)
+    line = line or entry.line
+    return BadRecord(entry.name, line, problem, entry.symbol, skipped, _identifiers(entry))
+
+
+def _identifiers(entry: Entry) -> tuple[str, ...]:
+    """An entry's name, its symbol and its other identifiers, each once."""
+    distinct = dict.fromkeys([entry.name, entry.symbol, *entry.identifiers])
+    return tuple(identifier for identifier in distinct if identifier)
 
 
 def find_gene(genes: Sequence[Gene], name: str) -> Gene:
-    """The gene with this name or symbol. If there are several, the first, with a warning.
+    """The gene that has this name, symbol or other identifier, such as a locus tag.
 
-    If no gene has exactly this name, case is ignored, and so is a version such as .4 that only one
-    of the two names has. A GENCODE record is also found by its transcript's or gene's identifier.
+    If several have it, the first is taken, with a warning that lists them. If none has exactly this
+    one, case is ignored, and so is a version such as .4 that only one of the two sides has.
     """
-    found = [genes[index] for index in choose(genes, [name])]
+    found = choose(genes, [name])
     if len(found) > 1:
-        taken = f"The first is taken, {short_name(found[0].name)}"
-        warnings.warn(f"{len(found)} genes are called {name!r}. {taken}.", stacklevel=2)
-    return found[0]
+        listed = GeneIndex(genes).listed(found)
+        problem = f"{len(found)} genes are called {name!r}: {listed}. The first is taken."
+        warnings.warn(problem, stacklevel=2)
+    return genes[found[0]]

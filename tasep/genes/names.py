@@ -2,11 +2,13 @@
 
 import difflib
 import re
+import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Protocol
 
 _VERSION = re.compile(r"\.\d+$")  # the .9 of ENST00000269305.9
+_MOST_LISTED = 5
 
 
 class Named(Protocol):
@@ -18,36 +20,102 @@ class Named(Protocol):
     @property
     def symbol(self) -> str: ...
 
+    @property
+    def identifiers(self) -> tuple[str, ...]: ...
+
 
 class GeneIndex:
-    """Finds records by name, by symbol, or by an identifier with or without its version."""
+    """Finds records by their name, their symbol, or any other identifier."""
 
     def __init__(self, records: Sequence[Named]) -> None:
-        self._exact: dict[str, list[int]] = defaultdict(list)
-        self._loose: dict[str, list[int]] = defaultdict(list)
+        self._records = records
+        self._has_warned = False
+        # Each of these leads from a text to the indices of the records that have it.
+        self._names: dict[str, list[int]] = defaultdict(list)
+        self._loose_names: dict[str, list[int]] = defaultdict(list)
+        self._identifiers: dict[str, list[int]] = defaultdict(list)
+        self._loose_identifiers: dict[str, list[int]] = defaultdict(list)
         for index, record in enumerate(records):
-            # A name from GENCODE begins with the transcript and its gene: ENST01.4|ENSG07.2|...
-            fields = record.name.split("|")[:2]
-            names = {record.name, record.symbol, fields[0]} - {""}
-            for name in names:
-                self._exact[name].append(index)
+            self._add(index, record)
 
-            unversioned = [_VERSION.sub("", field) for field in fields]
-            for name in {name.lower() for name in [*names, *fields, *unversioned] if name}:
-                self._loose[name].append(index)
+    def _add(self, index: int, record: Named) -> None:
+        # A name from GENCODE begins with the transcript and its gene: ENST01.4|ENSG07.2|...
+        fields = record.name.split("|")[:2]
+        names = {record.name, record.symbol, fields[0]}
+        _enter(self._names, names, index)
+        # A symbol such as Nkx2.1 has no version, so only the fields may lose theirs.
+        _enter(self._loose_names, _loose(fields) | set(map(str.lower, names)), index)
+        _enter(self._identifiers, {*names, *record.identifiers}, index)
+        _enter(self._loose_identifiers, _loose(record.identifiers), index)
 
     def find(self, name: str) -> list[int]:
         """The indices, in order, of the records that fit `name` best. There may be none.
 
-        Case and a missing version count only if nothing fits exactly. Two different versions
-        never fit, since in some genomes they are different isoforms.
+        Names and symbols come before other identifiers, and the first time that this passes over a
+        record, a warning says so. Case and a missing version count only if nothing fits exactly.
         """
-        if name in self._exact:
-            return self._exact[name]
-        identifier = short_name(name)
-        if identifier.lower() in self._loose:
-            return self._loose[identifier.lower()]
-        return self._exact.get(_VERSION.sub("", identifier), [])
+        found = self._best(name)
+        passed_over = sorted(set(self._identifiers.get(name, [])) - set(found))
+        if passed_over and not self._has_warned:
+            self._has_warned = True
+            warnings.warn(
+                f"{name!r} is the name of one gene, and another identifier of "
+                f"{self.listed(passed_over)}. In every such case, the gene of that name is taken.",
+                stacklevel=1,
+            )
+        return found
+
+    def listed(self, indices: Sequence[int]) -> str:
+        """The first few of these records, for a message. Each is called by what finds it alone."""
+        names = [self._unique_name(index) for index in indices[:_MOST_LISTED]]
+        if len(indices) > _MOST_LISTED:
+            names.append("...")
+        return ", ".join(names)
+
+    def _best(self, name: str) -> list[int]:
+        short = short_name(name)
+        return (
+            self._names.get(name)
+            or self._identifiers.get(name)
+            or self._loose_names.get(short.lower())
+            or self._loose_identifiers.get(short.lower())
+            or self._without_version(short)
+        )
+
+    def _without_version(self, name: str) -> list[int]:
+        """The records that have this name without its version, and state no version of their own.
+
+        Two different versions never fit, since in some genomes they are different isoforms:
+        AT1G01010.2 must not find AT1G01010.1 through their gene, AT1G01010.
+        """
+        stem = _VERSION.sub("", name)
+        found = []
+        for index in self._identifiers.get(stem, []):
+            identifiers = self._records[index].identifiers
+            if not any(other.startswith(f"{stem}.") for other in identifiers):
+                found.append(index)
+        return found
+
+    def _unique_name(self, index: int) -> str:
+        """An identifier that finds only this record, or its name if it has none."""
+        record = self._records[index]
+        name = short_name(record.name)
+        for identifier in name, *record.identifiers:
+            if self._best(identifier) == [index]:
+                return identifier
+        return name
+
+
+def _enter(table: dict[str, list[int]], texts: set[str], index: int) -> None:
+    for text in texts:
+        if text:
+            table[text].append(index)
+
+
+def _loose(identifiers: Iterable[str]) -> set[str]:
+    """Each identifier in lower case, with its version and without."""
+    lowered = {identifier.lower() for identifier in identifiers}
+    return lowered | {_VERSION.sub("", identifier) for identifier in lowered}
 
 
 def short_name(name: str) -> str:
@@ -72,4 +140,4 @@ def _suggestions(records: Sequence[Named], name: str) -> list[str]:
     """The names that are most like this one, or else the first few."""
     printed = [record.symbol or short_name(record.name) for record in records]
     distinct = list(dict.fromkeys(printed))
-    return difflib.get_close_matches(name, distinct) or distinct[:5]
+    return difflib.get_close_matches(name, distinct) or distinct[:_MOST_LISTED]

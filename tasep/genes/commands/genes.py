@@ -1,6 +1,7 @@
 """`tasep genes`: the current of every gene in a sequence file."""
 
 import warnings
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -62,11 +63,11 @@ def genes(
     scheduler: str | None,
     as_json: bool,
 ) -> None:
-    """Simulate each gene of FILE: FASTA, GenBank, EMBL or bare sequence, gzipped or not.
+    """Simulate each gene of FILE: FASTA, GenBank, EMBL, GFF3 with ##FASTA, or bare sequence.
 
     Alpha and the current have the units of the codon rates: with rates per second, the current is
-    in proteins per second and mRNA. In the default table the fastest codon has rate 1. --gene
-    takes a name, a symbol, or an identifier with or without its version.
+    in proteins per second and mRNA. In the default table the fastest codon has rate 1. FILE may
+    be gzipped. --gene takes any identifier that FILE gives a gene, with or without its version.
 
     After an interruption, the same command goes on where it stopped.
     """
@@ -147,10 +148,12 @@ def _note_reading(records: Sequence["Gene | BadRecord"]) -> None:
     """Say which records are skipped, and warn of genes that have no start codon."""
     from tasep.genes.gene import BadRecord, Gene
 
-    skipped = [record for record in records if isinstance(record, BadRecord) and record.skipped]
-    if skipped:
-        first = f"the first is {short_name(skipped[0].name)}: {skipped[0].problem}"
-        note(f"Skipped {counted(len(skipped), 'record')}; {first}")
+    skipped_by_reason = defaultdict(list)
+    for record in records:
+        if isinstance(record, BadRecord) and record.skipped:
+            skipped_by_reason[record.problem].append(short_name(record.name))
+    for reason, skipped in skipped_by_reason.items():
+        note(f"Skipped {counted(len(skipped), 'record')}; the first is {skipped[0]}: {reason}")
 
     startless = [record for record in records if isinstance(record, Gene) and not record.has_start]
     if startless:

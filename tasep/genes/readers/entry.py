@@ -41,6 +41,8 @@ class Entry:
     """Whether it was cut from a longer sequence, and so is not a FASTA record."""
     location: Any = None
     """Biopython's location of a GenBank or EMBL feature."""
+    identifiers: list[str] = field(default_factory=list)
+    """What else the file calls it. Some may be repeated or empty."""
 
     @property
     def letters(self) -> str:

@@ -7,6 +7,7 @@ import re
 from itertools import pairwise
 from pathlib import Path
 
+from tasep.genes.readers import identifiers
 from tasep.genes.readers.entry import Entry, Piece
 
 # What a header may say. Each group is named for the tag that it gives, and a later one overrules.
@@ -82,6 +83,7 @@ def _record(header: str, line: int, pieces: list[Piece]) -> Entry:
     name = words[0] if words else "unnamed"
     tags = _tags(header)
     entry = Entry(name, line, pieces, tags, symbol=tags.get("gene", ""))
+    entry.identifiers = identifiers.in_header(header) + identifiers.in_tags(tags.items())
 
     if span := _CDS_SPAN.search(header):
         entry.span = slice(int(span[1]) - 1, int(span[2]))

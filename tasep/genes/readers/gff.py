@@ -5,6 +5,7 @@ and joined. A CDS in GTF ends before its stop, which a gene does not need.
 """
 
 import re
+import warnings
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -74,26 +75,29 @@ class Spliced:
 Source = Chromosome | Spliced
 
 
-def annotate(records: list[Entry], text: str) -> list[Entry]:
-    """The coding sequences that the annotation `text` gives these chromosomes or transcripts.
+def annotate(records: list[Entry], annotation: Annotation) -> list[Entry]:
+    """The coding sequences that an annotation gives these chromosomes or transcripts.
 
     A gene takes the name of its transcript, or that of its record if the record has no other gene.
-    A record that gives no gene stays in the list, with the reason as its problem.
+    A record that gives no gene stays in the list, with the reason as its problem. A warning counts
+    the transcripts that are in no record.
     """
-    annotation = Annotation(text)
     by_name = _transcripts_by_name(annotation)
 
     entries = []
+    found = []
     for record in records:
         transcripts, chromosome = _transcripts_in(record, annotation, by_name)
+        found += transcripts
         genes = []
         for transcript in transcripts:
-            genes += _cut(record, transcript, chromosome)
+            genes += _cut(record, annotation, transcript, chromosome)
 
         if record.problem or record.is_pseudogene or not genes:
             entries.append(replace(record, problem=record.problem or NO_CDS))
         elif len(genes) == 1:
-            entries.append(replace(genes[0], name=record.name))
+            identifiers = record.identifiers + genes[0].identifiers
+            entries.append(replace(genes[0], name=record.name, identifiers=identifiers))
         else:
             entries += genes
 
@@ -102,7 +106,29 @@ def annotate(records: list[Entry], text: str) -> list[Entry]:
             f"it has no CDS on {records[0].name!r} or any other record. "
             "Give CDS lines, and use the same names in both files."
         )
+    _warn_of_missing_sequences(annotation, found)
     return entries
+
+
+def _warn_of_missing_sequences(annotation: Annotation, found: list[Transcript]) -> None:
+    """Report the transcripts that have a CDS, but were not `found` in any record."""
+    places_found = {(transcript.sequence, transcript.name) for transcript in found}
+    coding = []
+    missing = []
+    for sequence, on_sequence in annotation.transcripts.items():
+        for transcript in on_sequence.values():
+            if transcript.cds:
+                coding.append(transcript)
+                if (sequence, transcript.name) not in places_found:
+                    missing.append(transcript)
+
+    if missing:
+        warnings.warn(
+            f"{annotation.path}: {len(missing)} of {len(coding)} transcripts with a CDS are left "
+            f"out, because no FASTA record holds them. The first is {missing[0].name}, on "
+            f"{missing[0].sequence}. To include them, add their sequences under the same names.",
+            stacklevel=1,
+        )
 
 
 def _transcripts_by_name(annotation: Annotation) -> dict[str, Transcript]:
@@ -142,7 +168,9 @@ def _transcripts_in(
     return [], None
 
 
-def _cut(record: Entry, transcript: Transcript, chromosome: Chromosome | None) -> list[Entry]:
+def _cut(
+    record: Entry, annotation: Annotation, transcript: Transcript, chromosome: Chromosome | None
+) -> list[Entry]:
     """An entry for each protein of a transcript, or one bad entry if any cannot be read.
 
     Without a `chromosome`, the record holds the transcript's own letters.
@@ -154,9 +182,11 @@ def _cut(record: Entry, transcript: Transcript, chromosome: Chromosome | None) -
             parts = _in_order(parts, source)
             entry = _entry(record, transcript, name, parts)
             entry.pieces = [Piece(record.line, _joined(parts, source))]
+            entry.identifiers = annotation.identifiers_of(transcript, parts)
             entries.append(entry)
     except FileError as error:
         entry = _entry(record, transcript, transcript.name, transcript.cds)
+        entry.identifiers = annotation.identifiers_of(transcript, transcript.cds)
         entry.problem = error.problem
         return [entry]
     return entries

@@ -4,11 +4,14 @@ GFF3 is read as in the Sequence Ontology's specification, version 1.25.
 """
 
 import re
+import warnings
 from collections import defaultdict
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import unquote
 
+from tasep.genes.readers import identifiers
 from tasep.genes.readers.text import FileError
 
 # The types of line that a transcript is built from, by name and by accession, in lower case.
@@ -26,6 +29,13 @@ _KINDS = {
 }
 
 _SEQUENCES_BEGIN = re.compile(r"\n (?: \#\#FASTA | > )  # ##FASTA, or only >chr1", re.VERBOSE)
+_CDS_COLUMNS = re.compile(
+    r"""
+    [ \t] "? (?: CDS | cds | SO:0000316 ) "?   # the type: CDS
+    [ \t]+ \d+ [ \t]+ \d+ [ \t]                # the start and the end: 11 58
+    """,
+    re.VERBOSE,
+)
 _PRODIGAL_CODE = re.compile(
     r"\#[ ]Model[ ]Data: .* transl_table=(\d+)  # # Model Data: ...;transl_table=4", re.VERBOSE
 )
@@ -46,6 +56,7 @@ _GTF_OPENING = re.compile(
 )
 _GTF_TAG = re.compile(r'(\w+) [ ]+ ("[^"]*" | [^;]*)  # gene_id "g1", or level 2', re.VERBOSE)
 _GFF3_TAG = re.compile(r"(\w+) = ([^;]*)  # Parent=t1", re.VERBOSE)
+_GFF3_ID = re.compile(r"\b ID = ([^;]*)  # ID=gene-b0344", re.VERBOSE)
 _PREFIX = re.compile(r"^(transcript: | rna- | gene- | cds-)  # rna-NM_000546.6", re.VERBOSE)
 
 
@@ -78,6 +89,7 @@ class Part:
 class Transcript:
     """The lines that share a parent: its CDS lines, and the places of all of them by their kind."""
 
+    id: str
     name: str
     sequence: str
     cds: list[Part] = field(default_factory=list)
@@ -91,15 +103,49 @@ class Annotation:
     `circles` has the names of the sequences that are circular.
     """
 
-    def __init__(self, text: str) -> None:
+    def __init__(self, path: str | Path, text: str) -> None:
+        self.path = path
         self.transcripts: dict[str, dict[str, Transcript]] = {}
         self.circles: set[str] = set()
         self._pseudogenes: set[str] = set()
         self._tags_from_comments: dict[str, str] = {}
+        # The ninth columns of the lines of genes and transcripts, by their sequence and their ID.
+        self._ancestors: dict[tuple[str, str], list[str]] = defaultdict(list)
 
-        features = _SEQUENCES_BEGIN.split(text, maxsplit=1)[0]
+        features, *sequences = _SEQUENCES_BEGIN.split(text, maxsplit=1)
         for number, line in enumerate(features.split("\n"), 1):
             self._read_line(number, line)
+        if sequences and has_cds_line(sequences[0]):
+            warnings.warn(
+                f"{path} has CDS lines below its first sequence, and they are left out. If it was "
+                "joined from several files, put all their features above all their sequences.",
+                stacklevel=1,
+            )
+
+    def identifiers_of(self, transcript: Transcript, parts: list[Part]) -> list[str]:
+        """All that a CDS is called, on its own lines and on those of its transcript and gene."""
+        tags: dict[tuple[str, str], None] = {}  # as a set that keeps its order
+        for part in parts:
+            for key, value in part.tags.items():
+                if key in identifiers.TAGS and key != "Parent":  # a line may serve many transcripts
+                    tags[key, value] = None
+        found = [transcript.name, transcript.id, *identifiers.in_tags(tags)]
+
+        # The transcript of an operon has several genes, and Derives_from says which is this CDS's.
+        parent = parts[0].tags.get("Derives_from", transcript.id)
+        return found + self._inherited(transcript.sequence, parent)
+
+    def _inherited(self, sequence: str, parent: str) -> list[str]:
+        """The identifiers on the lines with this ID, on those of their parents, and so on."""
+        found = []
+        lineage = [parent]
+        for ancestor in lineage:  # which grows as the loop finds parents
+            for attributes in self._ancestors.get((sequence, ancestor), []):
+                tags, _ = _tags_and_parents(attributes)
+                found += identifiers.in_tags(tags.items())
+                parents = tags.get("Parent") or tags.get("gene_id", "")
+                lineage += [id_ for id_ in parents.split(",") if id_ not in lineage]
+        return found
 
     def _read_line(self, number: int, line: str) -> None:
         columns = _columns(line)
@@ -113,10 +159,12 @@ class Annotation:
         if re.search("Is_circular=(?i:true)", line):
             self.circles.add(feature.sequence)
         if _is_pseudogene(feature):
-            ids = re.findall(r"\bID=([^;]*)", feature.attributes)
-            self._pseudogenes.update(map(unquote, ids))
+            self._pseudogenes.update(_gff3_ids(feature))
         if kind := _KINDS.get(feature.type.lower()):
             self._add_to_transcripts(feature, kind)
+        else:
+            for id_ in _own_ids(feature):
+                self._ancestors[feature.sequence, id_].append(feature.attributes)
 
     def _add_to_transcripts(self, feature: Feature, kind: str) -> None:
         place = _place(feature)
@@ -140,13 +188,22 @@ class Annotation:
         # GENCODE makes a selenocysteine the child of CDS:T1, which is the CDS of transcript T1.
         key = parent.removeprefix("CDS:")
         if key not in on_sequence:
-            on_sequence[key] = Transcript(without_prefix(parent) or sequence, sequence)
+            on_sequence[key] = Transcript(key, without_prefix(parent) or sequence, sequence)
         return on_sequence[key]
 
 
 def without_prefix(identifier: str) -> str:
     """An ID without the type that Ensembl and NCBI put before it."""
     return _PREFIX.sub("", identifier)
+
+
+def has_cds_line(text: str) -> bool:
+    """Whether a text has a CDS line of GFF3 or GTF."""
+    for columns in _CDS_COLUMNS.finditer(text):
+        line_start = text.rfind("\n", 0, columns.start()) + 1
+        if text[line_start] not in "#;>":  # a comment or a FASTA header may look like one
+            return True
+    return False
 
 
 def _columns(line: str) -> list[str]:
@@ -177,6 +234,19 @@ def _is_pseudogene(feature: Feature) -> bool:
     return bool(re.search(r"\bbiotype=\w*pseudogene", feature.attributes))
 
 
+def _own_ids(feature: Feature) -> list[str]:
+    """The ID by which other lines refer to this one, in a list that is empty if it has none."""
+    if not _GTF_OPENING.match(feature.attributes):
+        return _gff3_ids(feature)
+    if feature.type in ("gene", "transcript"):
+        return _gtf_parents(_gtf_tags(feature.attributes))
+    return []
+
+
+def _gff3_ids(feature: Feature) -> list[str]:
+    return [unquote(id_) for id_ in _GFF3_ID.findall(feature.attributes)]
+
+
 def _place(feature: Feature) -> range:
     """A feature's positions from 0, in the order in which they are transcribed."""
     if feature.end < feature.start:
@@ -196,10 +266,14 @@ def _tags_and_parents(attributes: str) -> tuple[dict[str, str], list[str]]:
 
 
 def _gtf_tags(attributes: str) -> dict[str, str]:
-    """GTF repeats the key `tag` for each of its values. They are joined by commas, as in GFF3."""
-    pairs = [(key, value.strip('"')) for key, value in _GTF_TAG.findall(attributes)]
-    tags = dict(pairs)
-    tags["tag"] = ",".join(value for key, value in pairs if key == "tag")
+    """GTF repeats a key for each value of a list. They are joined by commas here, as in GFF3."""
+    tags: dict[str, str] = {}
+    for key, quoted in _GTF_TAG.findall(attributes):
+        value = quoted.strip('"')
+        if key in tags and key in ("tag", "db_xref", "gene_synonym", "old_locus_tag"):
+            tags[key] += f",{value}"
+        else:
+            tags[key] = value
     return tags
 
 

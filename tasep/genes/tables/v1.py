@@ -39,7 +39,8 @@ def content(path: str | Path) -> list[Record]:
     # Release 1.0 did not know EMBL, and took such a file for one bare sequence.
     opening = next((line for line in lines if re.match(r"LOCUS|\s*>", line)), "")
     if opening.startswith("LOCUS"):
-        entries = [entry for entry in read_features(lines, "genbank") if not entry.is_pseudogene]
+        features = read_features(path, lines, "genbank")
+        entries = [entry for entry in features if not entry.is_pseudogene]
     else:
         entries = read_fasta(path, lines)
     return [Record(entry.name, _bases(entry)) for entry in entries]
