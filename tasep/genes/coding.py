@@ -156,10 +156,13 @@ def _check_letters(entry: Entry, bases: str) -> None:
     index = entry.coding.start + odd.start()
     problem = f"base {index + 1} is {odd[0]!r}, not A, C, G, T or U"
 
+    line = _line_of(entry, index)
     share_of_bases = sum(map(bases.count, "ACGTN")) / len(bases)
-    if re.fullmatch(r"[A-Z]+\*?", bases) and share_of_bases <= 0.5:
+    if share_of_bases > 0.5:
+        raise FileError(f"{problem}. Resolve or remove it.", line)
+    if re.fullmatch(r"[A-Z]+\*?", bases):
         raise FileError(f"it is protein: {problem}. Give its coding sequence.")
-    raise FileError(f"{problem}. Resolve or remove it.", _line_of(entry, index))
+    raise FileError(f"it is not DNA or RNA: {problem}. Give FASTA, GenBank or EMBL.", line)
 
 
 def _check_no_inner_stop(

@@ -15,6 +15,8 @@ GENETIC_CODE: dict[str, str] = dict(CODES[1].forward_table)
 """The amino acid of each sense codon in the standard code."""
 
 _PSEUDOGENE = "it is a pseudogene."
+_CHROMOSOME = "it is as long as a chromosome. Give its annotation as gff= (--gff)."
+_LONGEST_CDS = 150_000  # in bases; that of human titin has about 108,000
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,10 @@ class Gene:
         missing = set(self.codons) - set(rates)
         if missing:
             listed = ", ".join(sorted(missing))
-            raise ValueError(f"{self.name} uses {listed}, which the codon table lacks. Add it.")
+            raise ValueError(
+                f"{self.name} uses {listed}, which the codon table lacks. "
+                "Give a table with a rate for it as codon_rates (--codon-rates)."
+            )
         return [rates[codon] for codon in self.codons]
 
 
@@ -142,6 +147,8 @@ def _judged(entry: Entry, default_code: int) -> Gene | BadRecord:
     try:
         frame = reading_frame(entry, default_code)
     except FileError as error:
+        if not entry.is_feature and not entry.span and len(entry.letters) > _LONGEST_CDS:
+            return _bad_record(entry, _CHROMOSOME)
         return _bad_record(entry, error.problem, error.line)
     return Gene(entry.name, frame.codons, entry.symbol, frame.code, frame.stop, _identifiers(entry))
 

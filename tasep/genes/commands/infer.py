@@ -153,10 +153,20 @@ def _densities(given: str | None, column: str | None) -> Densities:
     try:
         density = float(given)
     except ValueError:
-        raise ValueError(f"--mean-density is a number or a file, and {given} is neither.") from None
+        raise ValueError(_neither_number_nor_file(given)) from None
     if not 0 < density < 1:
-        raise ValueError(f"--mean-density is ribosomes per codon, from 0 to 1, unlike {given}.")
+        raise ValueError(
+            f"--mean-density is ribosomes per codon, from 0 to 1, unlike {given}. "
+            "Divide ribosomes per mRNA by the number of codons."
+        )
     return density
+
+
+def _neither_number_nor_file(given: str) -> str:
+    """The message for such a --mean-density. With a letter in it, it was likely meant as a file."""
+    if re.search("[A-Za-z]", given):
+        return f"There is no file {given}. Check the path of --mean-density, or give a number."
+    return f"--mean-density {given} is not a number. Write it as in 0.02, or name a table."
 
 
 def _read_densities(path: str, column: str | None) -> dict[str, float]:

@@ -66,7 +66,8 @@ class Currents(Job):
     v1_file: Path | None
 
     command = "tasep genes"
-    inputs = "genes, rates"
+    inputs = "genes"
+    unrecorded_options = "--codon-rates, --control, --rtol or --seed"
     optional = ("symbol", *CONTROL_COLUMNS, *SHARE_COLUMNS)
 
     @property
@@ -85,6 +86,11 @@ class Currents(Job):
             columns |= SHARE_COLUMNS
         return columns | {"settings": str}
 
+    @property
+    def option_cells(self) -> Fields:
+        settings = self.settings
+        return {"alpha": settings.alpha, "footprint": settings.footprint, "units": self.units}
+
     def content(self, gene: Gene | BadRecord) -> list[Any]:
         codons = _codons(gene)
         # The rates of stop codons count here and not among the options, so that one for TGA can be
@@ -94,13 +100,7 @@ class Currents(Job):
         return [gene.name, "".join(codons), *sorted(read_through)]
 
     def input_cells(self, gene: Gene | BadRecord) -> Fields:
-        return {
-            "gene": gene.name,
-            "symbol": gene.symbol or None,
-            "alpha": self.settings.alpha,
-            "footprint": self.settings.footprint,
-            "units": self.units,
-        }
+        return {"gene": gene.name, "symbol": gene.symbol or None}
 
     def task(self, gene: Gene | BadRecord, seed: int, per_codon: bool) -> Task:
         if isinstance(gene, BadRecord):

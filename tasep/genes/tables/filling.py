@@ -28,7 +28,8 @@ class Tables:
 
     def __init__(self, job: Job, chosen: Sequence[int], out: Path, per_codon: Path | None) -> None:
         self._job = job
-        self._genes = Sheet(out, Form(f"a table of {job.command}", job.columns, job.optional))
+        form = Form("--out", f"a table of {job.command}", job.columns, job.optional)
+        self._genes = Sheet(out, form)
         resuming.drop_rows_to_retry(job, self._genes)
         resuming.refuse_foreign_rows(job, self._genes)
         resuming.restore_converted_cells(job, self._genes)
@@ -36,7 +37,8 @@ class Tables:
         self._codons = None
         self._sheets = [self._genes]
         if per_codon:
-            form = Form(f"a per-codon table of {job.command}", job.codon_columns, job.optional)
+            description = f"a per-codon table of {job.command}"
+            form = Form("--per-codon", description, job.codon_columns, job.optional)
             self._codons = Sheet(per_codon, form)
             resuming.refuse_foreign_rows(job, self._codons)
             self._sheets.insert(0, self._codons)
@@ -200,14 +202,14 @@ def _attempt(task: Task) -> Result:
 def opened(job: Job, chosen: Sequence[int], out: Path, per_codon: Path | None) -> Iterator[Tables]:
     """The job's tables, locked against other runs."""
     with ExitStack() as locks:
-        locks.enter_context(_locked(out))
+        locks.enter_context(_locked(out, "--out"))
         if per_codon:
-            locks.enter_context(_locked(per_codon))
+            locks.enter_context(_locked(per_codon, "--per-codon"))
         yield Tables(job, chosen, out, per_codon)
 
 
 @contextmanager
-def _locked(path: Path) -> Iterator[None]:
+def _locked(path: Path, flag: str) -> Iterator[None]:
     """Hold a lock on a hidden file beside `path`, and remove that file afterwards."""
     real = path.resolve()
     lock_file = real.with_name(f".{real.name}.lock")
@@ -216,7 +218,7 @@ def _locked(path: Path) -> Iterator[None]:
             lock = FileLock(lock_file).acquire(timeout=0)
     except Timeout:
         raise ValueError(
-            f"Another run is writing {path}. Let it finish, or choose another file."
+            f"Another run is writing {path}. Let it finish, or choose another {flag}."
         ) from None
 
     with lock:

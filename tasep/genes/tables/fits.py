@@ -66,7 +66,8 @@ class Fits(Job):
     densities: float | Mapping[str, float] | None
 
     command = "tasep infer"
-    inputs = "profiles, mean densities"
+    inputs = "profiles or mean densities"
+    unrecorded_options = "--seed"
     optional = ("current_error", "warning")  # the first tables of this format lack them
 
     @property
@@ -80,6 +81,10 @@ class Fits(Job):
     @property
     def codon_columns(self) -> dict[str, type]:
         return CODON_COLUMNS
+
+    @property
+    def option_cells(self) -> Fields:
+        return {"mean_dwell": self.mean_dwell, "footprint": self.footprint}
 
     def mean_density(self, profile: Profile) -> float | None:
         if isinstance(self.densities, Mapping):
@@ -96,8 +101,6 @@ class Fits(Job):
             "mean_density": self.mean_density(profile),
             "has_start": profile.has_start,
             "has_stop": profile.has_stop,
-            "mean_dwell": self.mean_dwell,
-            "footprint": self.footprint,
         }
         # This is judged from the input, because an older table calls such a gene converged.
         holds_counts = bool(cells["mean_density"])
@@ -136,7 +139,10 @@ class Fits(Job):
                 gene = pandas.DataFrame(tables.codons(record, columns))
                 genes.append(gene.assign(gene=record))
         if not genes:
-            raise ValueError("No gene has codons, enough reads and a converged fit to pool.")
+            raise ValueError(
+                "No fit converged, so there is nothing to pool. The genes may have too few reads: "
+                "see the column warning in --out."
+            )
 
         sites = pandas.concat(genes, ignore_index=True)
         is_after_start = sites.position > 1

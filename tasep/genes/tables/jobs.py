@@ -41,7 +41,8 @@ class Job(ABC):
     seed: int
 
     command: ClassVar[str]
-    inputs: ClassVar[str]  # what the command reads, in words
+    inputs: ClassVar[str]  # what its records are, in words
+    unrecorded_options: ClassVar[str]  # the flags that change a stamp, but have no column
     optional: ClassVar[Sequence[str]] = ()  # columns that a table may lack
 
     @property
@@ -59,13 +60,18 @@ class Job(ABC):
     def codon_columns(self) -> dict[str, type]:
         """The columns of the table of codons, in order, with their types."""
 
+    @property
+    @abstractmethod
+    def option_cells(self) -> Fields:
+        """The cells that repeat the options, and are the same in every row."""
+
     @abstractmethod
     def content(self, gene: Any, /) -> object:
         """All of a record that its result depends on."""
 
     @abstractmethod
     def input_cells(self, gene: Any, /) -> Fields:
-        """The cells of a record's row that repeat the input and the options."""
+        """The cells of a record's row that follow from its input alone."""
 
     @abstractmethod
     def task(self, gene: Any, seed: int, per_codon: bool, /) -> Task:
@@ -87,7 +93,8 @@ class Job(ABC):
 
     def known(self, record: int) -> Fields:
         """The cells of a record's row that are known before any work."""
-        return self.input_cells(self.gene(record)) | {"seed": self.seed_of(record)}
+        input_cells = self.input_cells(self.gene(record))
+        return input_cells | self.option_cells | {"seed": self.seed_of(record)}
 
     def stamp(self, record: int) -> str:
         """The `settings` cell: the format, and digests of the options and of the record."""

@@ -29,11 +29,14 @@ _UNCLOSED_QUOTE = "a quotation mark above is never closed"
 
 
 class Form(NamedTuple):
-    """A kind of table: what it is called, the type of each column, and the columns it may lack."""
+    """A kind of table."""
 
+    flag: str
+    """The option that names its file."""
     description: str
     columns: Mapping[str, type]
     optional: Iterable[str] = ()
+    """The columns that it may lack."""
 
 
 @dataclass
@@ -125,10 +128,13 @@ class _Reader:
                 fewest_missing = min(fewest_missing, missing, key=len)
             self.contents.titles += line.rstrip("\r\n") + "\n"
 
-        problem = f"{self._path} exists and is not {self._form.description}"
-        if len(fewest_missing) <= len(needed) / 3:
-            problem += f", or has lost the column {', '.join(fewest_missing)}"
-        raise ValueError(f"{problem}. Choose another file.")
+        flag = self._form.flag
+        if len(fewest_missing) <= len(needed) / 3:  # with most of our columns, it is likely ours
+            lost = f"{self._path} has lost the column {', '.join(fewest_missing)}"
+            raise ValueError(f"{lost}. Put it back, or choose another {flag}.")
+        raise ValueError(
+            f"Choose another {flag}: {self._path} exists and is not {self._form.description}."
+        )
 
     def _headings(self, line: str, separator: str) -> list[str]:
         """A line's cells, with any heading of ours that was put in capitals back in lower case."""
@@ -224,7 +230,7 @@ class _Reader:
         return self._fault(line, f"settings is {stamp!r}, not as written")
 
     def _fault(self, line: int, cause: str) -> ValueError:
-        remedy = "Correct it, or choose another file."
+        remedy = f"Correct it, or choose another {self._form.flag}."
         return ValueError(f"{self._path}, line {line}: {cause}. {remedy}")
 
 

@@ -44,34 +44,45 @@ def refuse_foreign_rows(job: Job, sheet: Sheet) -> None:
     for record, stamps in sheet.stamps.items():
         for stamp in stamps:
             if not job.made(record, stamp):
-                detail = _difference(job, sheet.rows(record)[0], stamp)
-                raise ValueError(
-                    f"{sheet.path} was made from other {job.inputs} or options{detail}. "
-                    "The table is left as it is. Repeat the command that made it. If this is that "
-                    "command, an earlier release read the input differently: choose another file."
-                )
+                raise ValueError(_refusal(job, sheet, record, stamp))
 
 
-def _difference(job: Job, row: Fields, stamp: str) -> str:
-    """What a foreign row shows of how it differs from ours."""
+def _refusal(job: Job, sheet: Sheet, record: int, stamp: str) -> str:
+    """What to say of a foreign row. Most often, the user has only forgotten to name a new table."""
+    row = sheet.rows(record)[0]
+    advice = f"Choose another {sheet.flag}: {sheet.path}"
+    to_go_on = "The table is left as it is. To go on with it, repeat the command that made it."
+    if options := _other_options(job, row):
+        return f"{advice} was made with {' and '.join(options)}. {to_go_on}"
+
+    if stamp.startswith(job.prefix):
+        cause = f"was made from other {job.inputs}. {_other_record(job, row)}"
+    elif stamp.startswith("v1-"):  # its one digest cannot tell the input from the options
+        cause = f"was made from other {job.inputs} or options."
+    else:
+        cause = f"was made with other options, such as {job.unrecorded_options}."
+    rare_cause = "If this is that command, an earlier release read the input differently."
+    return f"{advice} {cause} {to_go_on} {rare_cause}"
+
+
+def _other_record(job: Job, row: Fields) -> str:
+    """In words, how the record behind a row differs from the job's record with that number."""
     record = row["record"]
     if not job.has_record(record):
-        return f": it has a record {record}, and this input has only {len(job.records)}"
-    if options := _other_options(job, row):
-        return f": it has {' and '.join(options)}"
-    if not stamp.startswith(job.prefix):
-        return ""
+        return f"It has a record {record}, and this input has only {len(job.records)}."
 
-    difference = f"its record {record}, {short_name(row['gene'] or '')}, is not as in this input"
+    name_then = short_name(row["gene"] or "")
+    difference = f"Its record {record}, {name_then}, is not as in this input"
     if not _has_its_name(job, row):
         difference += f", which has {short_name(job.gene(record).name)} there"
-    reading = job.then_and_now(record, row.get("codons"))
-    return f": {difference}. That record {reading.rstrip('.')}"
+    return f"{difference}. That record {job.then_and_now(record, row.get('codons'))}"
 
 
 def _other_options(job: Job, row: Fields) -> list[str]:
     """The options in a row that differ from the job's, as they would be typed."""
-    ours = job.known(row["record"])
+    ours = job.option_cells
+    if job.has_record(row["record"]) and _has_its_name(job, row):
+        ours = job.known(row["record"])  # a mean density may be given gene by gene
     options = []
     for column in _OPTION_COLUMNS:
         then, now = row.get(column), ours.get(column)

@@ -24,6 +24,7 @@ class Sheet:
 
     def __init__(self, path: Path, form: Form) -> None:
         self.path = path
+        self.flag = form.flag
         self._columns = form.columns
         self._state_as_we_left_it: tuple | None = self._state_on_disk()
         self._can_append = False  # not until `save` has removed any cut row from the file
