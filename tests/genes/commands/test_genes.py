@@ -12,6 +12,7 @@ import pytest
 from tasep import Open, solve
 from tasep.genes import GENETIC_CODE, ecoli_codon_rates
 from tasep.genes.tables.currents import shortest_half
+from tests.genes.samples import gff
 
 GENES = ">=1+1\nATGAAAAGG\n>bad\nATGAA\n>twin\nATGCTGTAA\n>twin\nATGCCCGGG\n>SEPT2\nATGAAA\n"
 RUN = "genes genes.fa --alpha 0.2 --footprint 2 --workers 1 --out"
@@ -152,3 +153,14 @@ def test_a_greek_name_prints_on_a_cp1252_console(tasep, rows):
 @pytest.mark.parametrize("command", ["current", "genes", "infer", "figures", "lab"])
 def test_help_has_examples(tasep, command):
     assert f"Examples:\n    tasep {command}" in tasep(f"{command} --help").output
+
+
+def test_a_gff3_file_needs_no_other_and_each_reason_to_skip_is_told(tasep, rows):
+    lines = "c CDS 1 9 + 0 ID=a;locus_tag=L1", "c CDS 10 18 + 0 ID=b;pseudo=true"
+    sequences = f"##FASTA\n>c\n{'ATGAAATAA' * 2}\n>empty\nCCCC\n"
+    Path("genes.fa").write_text(gff(*lines, "lost CDS 1 9 + 0 ID=d") + sequences)
+    said = tasep(f"{RUN} out.csv").stderr
+    assert [(row["gene"], row["codons"]) for row in rows("out.csv")] == [("a", "2")]
+    assert "b: it is a pseudogene" in said and "empty: the annotation gives it no CDS" in said
+    assert "The first is d, on lost" in said
+    assert "1 row that you chose" in tasep(f"{RUN} out.csv --gene L1").stdout

@@ -87,7 +87,7 @@ def test_it_goes_on_after_a_cut_and_on_dask(tasep, many, node):
     node(scheduler)
     assert "rows already" in tasep(f"{many} --scheduler {scheduler.address}").stderr
     assert {path: path.read_bytes() for path in files} == files
-    assert "made from other profiles" in tasep(f"{many} --mean-dwell 2", code=1).stderr
+    assert "made with --mean-dwell 1" in tasep(f"{many} --mean-dwell 2", code=1).stderr
     assert (
         "not a table of tasep genes"
         in tasep("genes --example --alpha 1 --out fits.csv", code=1).stderr
@@ -132,7 +132,8 @@ def test_a_pool_that_lacks_codons_says_so(tasep, rows, many):
     ("options", "cause"),
     [
         ("--mean-density 2", "ribosomes per codon"),
-        ("--mean-density none.csv", "a number or a file"),
+        ("--mean-density none.csv", "Error: There is no file none.csv"),
+        ("--mean-density 0,02", "Error: --mean-density 0,02 is not a number"),
         ("--mean-dwell 0", "--mean-dwell"),
         ("--mean-dwell inf", "--mean-dwell"),
         ("--pool rho.csv", "different files"),
@@ -150,8 +151,8 @@ def test_a_table_made_with_other_numbers_names_them(tasep):
     run = f"infer g.txt {RUN} --mean-density"
     assert "has the dwell times" not in tasep(f"{run} 0.9", code=1).stdout
     tasep(f"{run} 0.02")
-    assert "it has --mean-density 0.02" in tasep(f"{run} 0.03", code=1).stderr
-    assert "it has --mean-dwell 1" in tasep(f"{run} 0.02 --mean-dwell 2", code=1).stderr
+    assert "made with --mean-density 0.02" in tasep(f"{run} 0.03", code=1).stderr
+    assert "made with --mean-dwell 1" in tasep(f"{run} 0.02 --mean-dwell 2", code=1).stderr
 
 
 @pytest.mark.parametrize(("scale", "warns"), [(1, False), (1 / 4, False), (1 / 7, True)])

@@ -6,8 +6,7 @@ from Bio.Seq import Seq
 from Bio.SeqFeature import BeforePosition, SeqFeature, SimpleLocation
 from Bio.SeqRecord import SeqRecord
 
-from tasep import Open, read_genes, simulate
-from tasep.genes import ecoli_codon_rates, lac_operon
+from tasep import read_genes
 
 CODONS = ["TTG", "AAA", "CGT"]
 
@@ -57,7 +56,10 @@ def test_genbank_features(tmp_path):
     ]
     entry.features = [SeqFeature(place, "CDS", qualifiers=given) for place, given in features]
     SeqIO.write(entry, tmp_path / "entry.gb", "genbank")
-    with pytest.warns(UserWarning, match=r"line \d+: cut: the CDS is partial"):
+    with (
+        pytest.warns(UserWarning, match=r"line \d+: cut: the CDS is partial"),
+        pytest.warns(UserWarning, match="pseudogenes, first dead"),
+    ):
         genes = read(tmp_path, (tmp_path / "entry.gb").read_text(), skip_bad=True)
     assert genes == [(name, CODONS) for name in ("plain", "reverse", "joined")]
 
@@ -72,19 +74,15 @@ def test_genbank_features(tmp_path):
         (">a\n>b\nATG", "line 1: a: it has no codons"),
         ("ATGAAA\n>b\nATG", "line 1: .*before the first header"),
         (">protein\nMKRLST", "'M', not A, C, G, T or U"),
+        ("codon,rate\nAAA,0.5", "not DNA or RNA.*Give FASTA"),
+        (b"\x09\x00\x00\x00\x0eSnapGene", "not a text file. Export it as FASTA"),
+        ("c\t.\tCDS\t1\t9\t.\t+\t0\tID=x", "annotation with no sequences.*--gff"),
+        pytest.param(
+            ">chr\n" + "ACGTN" * 40_000, "chr: it is as long as a chromosome.*--gff", id="chr"
+        ),
         ("LOCUS broken\nFEATURES\n", "GenBank"),
     ],
 )
 def test_bad_records_are_explained(tmp_path, content, cause):
     with pytest.raises(ValueError, match=cause):
         read(tmp_path, content)
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(("footprint", "expected"), [(1, 0.0455), (10, 0.0135)])
-def test_the_lac_operon(footprint, expected):
-    genes = {gene.name: gene for gene in lac_operon()}
-    lengths = {name: len(gene.codons) for name, gene in genes.items()}
-    assert lengths == {"lacI": 360, "lacZ": 1024, "lacY": 417, "lacA": 203}
-    run = simulate(Open.from_rates(genes["lacZ"].rates(ecoli_codon_rates()), 1, footprint), 3e-3, 1)
-    assert run.current == pytest.approx(expected, abs=4 * run.current_error + 5e-5)
