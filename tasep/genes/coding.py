@@ -168,8 +168,10 @@ def _check_letters(entry: Entry, bases: str) -> None:
 def _check_no_inner_stop(
     entry: Entry, codons: list[str], recoded: dict[int, str], code: int
 ) -> None:
-    sense = CODES[code].forward_table
-    inner = [i for i, codon in enumerate(codons) if codon not in sense and i not in recoded]
+    stops = set(codons) - CODES[code].forward_table.keys()
+    if not stops:
+        return
+    inner = [i for i, codon in enumerate(codons) if codon in stops and i not in recoded]
     if not inner:
         return
     first = inner[0]

@@ -4,7 +4,8 @@ import difflib
 import re
 import warnings
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
 from typing import Protocol
 
 _VERSION = re.compile(r"\.\d+$")  # the .9 of ENST00000269305.9
@@ -30,23 +31,17 @@ class GeneIndex:
     def __init__(self, records: Sequence[Named]) -> None:
         self._records = records
         self._has_warned = False
-        # Each of these leads from a text to the indices of the records that have it.
-        self._names: dict[str, list[int]] = defaultdict(list)
-        self._loose_names: dict[str, list[int]] = defaultdict(list)
-        self._identifiers: dict[str, list[int]] = defaultdict(list)
-        self._loose_identifiers: dict[str, list[int]] = defaultdict(list)
-        for index, record in enumerate(records):
-            self._add(index, record)
+        self._names = _index(records, _names)
+        self._identifiers = _index(records, _names_and_identifiers)
 
-    def _add(self, index: int, record: Named) -> None:
-        # A name from GENCODE begins with the transcript and its gene: ENST01.4|ENSG07.2|...
-        fields = record.name.split("|")[:2]
-        names = {record.name, record.symbol, fields[0]}
-        _enter(self._names, names, index)
-        # A symbol such as Nkx2.1 has no version, so only the fields may lose theirs.
-        _enter(self._loose_names, _loose(fields) | set(map(str.lower, names)), index)
-        _enter(self._identifiers, {*names, *record.identifiers}, index)
-        _enter(self._loose_identifiers, _loose(record.identifiers), index)
+    # These two take longer to build, and are needed only for a name that nothing has exactly.
+    @cached_property
+    def _loose_names(self) -> dict[str, list[int]]:
+        return _index(self._records, _loose_names)
+
+    @cached_property
+    def _loose_identifiers(self) -> dict[str, list[int]]:
+        return _index(self._records, lambda record: _loose(record.identifiers))
 
     def find(self, name: str) -> list[int]:
         """The indices, in order, of the records that fit `name` best. There may be none.
@@ -73,6 +68,7 @@ class GeneIndex:
         return ", ".join(names)
 
     def _best(self, name: str) -> list[int]:
+        """The records found by the first of five ways to look, from the strictest down."""
         short = short_name(name)
         return (
             self._names.get(name)
@@ -106,10 +102,31 @@ class GeneIndex:
         return name
 
 
-def _enter(table: dict[str, list[int]], texts: set[str], index: int) -> None:
-    for text in texts:
-        if text:
-            table[text].append(index)
+def _index(records: Sequence[Named], texts_of: Callable[[Named], set[str]]) -> dict[str, list[int]]:
+    """For each text that `texts_of` gives any record, the indices of the records that have it."""
+    indices = defaultdict(list)
+    for index, record in enumerate(records):
+        for text in texts_of(record) - {""}:
+            indices[text].append(index)
+    return indices
+
+
+def _names(record: Named) -> set[str]:
+    """A record's name and symbol, and the first field of a name such as ENST01.4|ENSG07.2|..."""
+    return {record.name, record.symbol, record.name.split("|")[0]}
+
+
+def _names_and_identifiers(record: Named) -> set[str]:
+    return _names(record).union(record.identifiers)
+
+
+def _loose_names(record: Named) -> set[str]:
+    """The names in lower case, and GENCODE's transcript and gene with their versions or without.
+
+    A symbol such as Nkx2.1 has no version, so it keeps its ending.
+    """
+    first_fields = record.name.split("|")[:2]
+    return {name.lower() for name in _names(record)} | _loose(first_fields)
 
 
 def _loose(identifiers: Iterable[str]) -> set[str]:
