@@ -12,7 +12,7 @@ from tasep._support.progress import progress_bar
 from tasep.inference.observed import as_observed, as_scale
 from tasep.inference.search import Solution, search
 from tasep.model import Open
-from tasep.simulation import NotConverged, Vector, as_seed
+from tasep.simulation import NotConverged, Seed, Vector, as_seed
 
 # Alpha is the current over the share of the time for which the entrance is free. No measured
 # density is good enough to resolve a share below this, so alpha then counts as hidden.
@@ -99,15 +99,15 @@ def infer(
     *,
     mean_density: float | None = None,
     mean_dwell: float = 1,
-    seed: int | None = None,
+    seed: Seed = None,
     quiet: bool = False,
 ) -> Fit:
     """The dwell time of each site, and the entry rate, of the open lattice with this profile.
 
     `profile` is the density of each site or, if `mean_density` (particles per site) is given,
     its raw read counts, by the codon in the A site. A zero is data, and NaN is a gap. `footprint`
-    is the number of sites that a particle covers, about 10 for a ribosome. `seed` repeats a fit;
-    without it, one is drawn and reported. There may be 50,000 sites, and a footprint of 100.
+    is the number of sites that a particle covers, about 10 for a ribosome. `seed` repeats a fit,
+    and is as in `simulate`. There may be 50,000 sites, and a footprint of 100.
 
     A profile has no clock: it stays the same if every rate is doubled. So `mean_dwell`, the mean
     of the dwell times, sets the unit of time. It is your input, and is not measured.

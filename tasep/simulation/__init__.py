@@ -14,7 +14,7 @@ from tasep.simulation.budget import Budget, NotConverged
 from tasep.simulation.critical_path import Sensitivity, sensitivity
 from tasep.simulation.replicas import Replicas, Track, Vector
 from tasep.simulation.run import Run, simulate, sweep
-from tasep.simulation.seeds import as_seed, seed_for
+from tasep.simulation.seeds import Seed, as_seed, seed_for
 from tasep.simulation.series import simulate_series
 from tasep.simulation.trajectories import Trajectory, hop_times, trajectory
 

@@ -20,7 +20,7 @@ from tasep.simulation.batches import standard_error
 from tasep.simulation.budget import OutOfBudget
 from tasep.simulation.driver import Meter, Request, bond_indices
 from tasep.simulation.replicas import Track, Vector
-from tasep.simulation.seeds import as_seed
+from tasep.simulation.seeds import Seed, as_seed
 from tasep.simulation.tracer import Tracer
 
 TAIL = 2  # the end of the path that is thrown away, in units of the lattice's memory
@@ -84,7 +84,7 @@ class Sensitivity:
 def sensitivity(
     model: Lattice,
     atol: float = 0.005,
-    seed: int | None = None,
+    seed: Seed = None,
     *,
     max_hops: float | None = None,
     max_seconds: float | None = None,

@@ -1,7 +1,5 @@
 """One history of a lattice from any configuration, for `trajectory` and `hop_times`."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from numpy.random import SeedSequence
 from numpy.typing import NDArray
@@ -25,7 +23,7 @@ class Hopper:
         self._dice = kernel.dice(seed)
 
     def time_hops(
-        self, tau: Occupations, bonds: Sequence[int], times: Vector, entry: bool = True
+        self, tau: Occupations, bonds: NDArray, times: Vector, entry: bool = True
     ) -> None:
         """Fill `times`, which is by hop and chosen bond, with the times of the first hops.
 
@@ -74,6 +72,44 @@ class Hopper:
         while not done:
             train, made, done = kernel.hop_in_rounds(rules, clocks, self._dice, log, train, frames)
             self.budget.spend(made)
+
+
+def most_hops(track: Track, tau: Occupations, bonds: NDArray, hops: int, entry: bool) -> int:
+    """A bound on the hops that `Hopper.time_hops` makes, to time `hops` hops over the `bonds`.
+
+    Every particle hops once in each round. So the rounds that a bond needs are the distance to it
+    from the last particle that must cross it.
+    """
+    ring = track.N is not None
+    places = np.flatnonzero(tau) + (0 if ring else 1)  # the bond that each particle crosses next
+    N = len(places)
+    if track.still or (N == 0 and not entry):
+        return 0
+    # The number of that last particle, counted from 0 at the back. It is negative for one that has
+    # yet to enter, or to come round the ring.
+    last = np.searchsorted(places, bonds, side="right") - hops
+
+    if ring:
+        laps, last = np.divmod(last, N)
+        origins = places[last] + laps * track.L
+        return N * _rounds(bonds, origins)
+
+    # A particle enters once in ℓ+1 rounds, as if it had come from that much further back. Without
+    # entry, a bond that has too few particles behind it waits until the lattice is empty.
+    entry_period = track.footprint + 1
+    origins = last * entry_period if entry else bonds - track.L
+    on_lattice = last >= 0
+    origins[on_lattice] = places[last[on_lattice]]
+    rounds = _rounds(bonds, origins)
+
+    entering = rounds // entry_period + 1 if entry else 0
+    hops_of_those_present = np.minimum(rounds, len(track.waits) - places).sum()
+    return int(hops_of_those_present) + entering * min(rounds, len(track.waits))
+
+
+def _rounds(bonds: NDArray, origins: NDArray) -> int:
+    """The rounds until a particle from each of the `origins` has crossed its bond."""
+    return int(np.max(bonds - origins)) + 1
 
 
 def _front_to_back(tau: Occupations, ring: bool) -> NDArray[np.int64]:

@@ -11,11 +11,12 @@ import numpy as np
 from tasep._support.export import DataFrame, data_frame, to_json
 from tasep._support.parallel import as_finished
 from tasep.model import Lattice
+from tasep.model.variables import what_varies
 from tasep.simulation.batches import controlled_ratio
 from tasep.simulation.driver import Meter, Request
 from tasep.simulation.profile_errors import Profiles, widen_errors
 from tasep.simulation.replicas import Track, Vector
-from tasep.simulation.seeds import as_seed, seed_for
+from tasep.simulation.seeds import Seed, as_seed, seed_for
 
 MOST_CONTROLS = 12  # each control variate costs the error one of the values that it rests on
 SLOW = 0.6  # a bond can be a control if its mean wait is over this share of the longest
@@ -69,7 +70,7 @@ class Run:
 def simulate(
     model: Lattice | Track,
     rtol: float = 1e-2,
-    seed: int | None = None,
+    seed: Seed = None,
     *,
     density: bool = True,
     max_hops: float | None = None,
@@ -78,9 +79,13 @@ def simulate(
 ) -> Run:
     """The steady current, to a relative standard error `rtol`, and the density profile.
 
-    The run chooses its own warm-up and length, and can be more precise than asked. The same `seed`
-    gives the same numbers; without one, it draws a seed and reports it. With `density=False` the
-    profiles are left empty, which is much quicker with a few slow sites or slow relaxation.
+    The run chooses its own warm-up and length, and can be more precise than asked. With
+    `density=False` the profiles are left empty, which is much quicker with a few slow sites or slow
+    relaxation.
+
+    The same `seed` gives the same numbers. It is a whole number, or a numpy Generator or
+    SeedSequence from which one is drawn. Without it, a fresh one is drawn. In each case the result
+    holds the whole number, which repeats the run.
 
     A run that reaches `max_hops` or `max_seconds` first has `converged` false, and warns with
     `NotConverged`. If that budget does not cover four batches, its values are NaN. With neither
@@ -227,7 +232,13 @@ class Runs(list[Run]):
         """The seed that repeats the whole sweep."""
 
     def table(self, **swept: Iterable[Any]) -> DataFrame:
-        """One row for each run. `runs.table(r=values)` puts the swept values in a column `r`."""
+        """One row for each run, with its current, and then each size or rate that varies.
+
+        Those columns are named L, N, alpha, beta, footprint, and p3 for the rate of site 3. If the
+        lattices differ in length or kind, their inner rates have the one column slowest_rate.
+        To name what varies yourself, call `runs.table(r=values)`. The column `r` then comes first,
+        and takes the place of those others.
+        """
         measured = ["current", "current_error", "hops", "seed", "converged"]
         columns = {}
         for name, values in swept.items():
@@ -236,7 +247,19 @@ class Runs(list[Run]):
             columns[name] = self._one_for_each_run(name, values)
         for name in measured:
             columns[name] = [getattr(run, name) for run in self]
-        return data_frame(columns)
+        if swept:
+            return data_frame(columns)
+        return data_frame(columns | self._what_varies())
+
+    def _what_varies(self) -> dict[str, Any]:
+        """A column for each size or rate that varies, if every run knows its model."""
+        models = [run.model for run in self if run.model is not None]
+        if len(models) < len(self):
+            return {}
+        columns = {}
+        for variable in what_varies(models):
+            columns |= dict.fromkeys(variable.names, variable.values)
+        return columns
 
     def _one_for_each_run(self, name: str, values: Iterable[Any]) -> list[Any]:
         """The `values` as a list, if there is one of them for each run."""
@@ -254,7 +277,7 @@ class Runs(list[Run]):
 def sweep(
     models: Iterable[Lattice],
     rtol: float = 1e-2,
-    seed: int | None = None,
+    seed: Seed = None,
     *,
     density: bool = True,
     max_hops: float | None = None,

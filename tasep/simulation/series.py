@@ -15,7 +15,7 @@ from tasep.model import Lattice, Open, as_lattice, slow_bonds
 from tasep.simulation.batches import standard_error
 from tasep.simulation.driver import Meter, Request
 from tasep.simulation.replicas import Track
-from tasep.simulation.seeds import as_seed
+from tasep.simulation.seeds import Seed, as_seed
 
 if TYPE_CHECKING:
     import sympy
@@ -53,7 +53,7 @@ def simulate_series(
     model: Lattice,
     r: "sympy.Symbol",
     rtol: float = 1e-3,
-    seed: int | None = None,
+    seed: Seed = None,
     *,
     max_hops: float | None = None,
     max_seconds: float | None = None,

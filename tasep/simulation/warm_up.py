@@ -29,11 +29,11 @@ def warm_up(
     If the budget is too small to find the memory, it is infinite, and the replicas may not be
     steady. `current_only` says that no profile will be measured, so that less time will do.
     """
-    budget.refuse_past_limit(_least_hops(track, _least_laps(track), current_only))
+    budget.refuse_past_limit(_least_hops(track, least_memory(track), current_only))
     coupled, independent = seed.spawn(2)
     replicas = Replicas(track, _replica_count(track), independent, budget)
     with suppress(OutOfBudget):
-        memory, times = _coalesce(track, coupled, budget)
+        memory, times = coalesce(track, coupled, budget)
         budget.refuse_past_limit(_least_hops(track, memory, current_only))
         replicas.start(times)
         # The replicas must drift apart, and the moment of coalescence is not a typical one.
@@ -58,8 +58,8 @@ def shortest_batch(memory: float, current_only: bool) -> float:
     return max(4, laps)
 
 
-def _least_laps(track: Track) -> int:
-    """Roughly the laps it takes for news of a jam to cross the lattice."""
+def least_memory(track: Track) -> int:
+    """A memory is at least about this: the laps it takes for news of a jam to cross the lattice."""
     return track.L // track.footprint + 2 if track.N is None else 2
 
 
@@ -76,14 +76,18 @@ def _replica_count(track: Track) -> int:
     return count
 
 
-def _coalesce(track: Track, seed: SeedSequence, budget: Budget) -> tuple[int, Vector]:
-    """The laps it takes to forget the start, and the times then, by part and bond."""
+def coalesce(track: Track, seed: SeedSequence, budget: Budget) -> tuple[int, Vector]:
+    """The laps it takes to forget the start, and the times then, by part and bond.
+
+    It raises OutOfBudget if that would take more than the share SHARE of the budget.
+    """
+    until = budget.used + SHARE
     copies = [_jammed(track, bond, seed, budget) for bond in _jams(track)]
     laps = 0
-    more = _least_laps(track)
+    more = least_memory(track)
     while len(copies) > 1:
         for copy in copies:
-            copy.run(more, until=SHARE)
+            copy.run(more, until)
         laps += more
         more = laps // 4 + 1
         copies = _distinct(copies)

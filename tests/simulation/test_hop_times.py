@@ -1,12 +1,17 @@
 """`hop_times` against the master equation."""
 
+import itertools
+import tracemalloc
+
 import numpy as np
 import pytest
 import sympy
 from scipy import linalg, stats
 
 from tasep import Open, Ring, hop_times, solve, trajectory
-from tasep.simulation import hopping
+from tasep._support.progress import progress_bar
+from tasep.simulation import Budget, Track, budget, hopping
+from tasep.simulation.steady_starts import steady_spacings
 
 SMALL = [
     Open(1, alpha=0.3),
@@ -16,6 +21,7 @@ SMALL = [
     Ring(6, 2, {2: 0.3, 3: 2.0}),
     Ring(6, 4, {2: 0.3, 6: 2.0}),
 ]
+TWO_WALLS = Open(20, {3: 0.01, 17: 0.01})
 
 
 def rates_between(model):
@@ -50,13 +56,39 @@ def test_a_lone_particle_on_a_long_ring_starts_anywhere():
     assert stats.kstest(t[:, 0].argmin(axis=1) / 2000, "uniform").pvalue > 1e-3
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("seed", range(6))
-def test_successive_starts_are_nearly_independent_where_a_shock_wanders(seed):
-    model = Open(40, alpha=0.2, beta=0.2)
-    t = hop_times(model, 40, samples=1000, entry=False, bonds=40, seed=seed)
-    particles = np.isfinite(t).sum(axis=(1, 2))
-    assert abs(np.corrcoef(particles[1:], particles[:-1])[0, 1]) < 4 / 1000**0.5
+def particles_at_the_start(model, samples, seed):
+    """With the entrance shut, as many particles leave as there were."""
+    t = hop_times(model, model.L, samples=samples, entry=False, bonds=model.L, seed=seed)
+    return np.isfinite(t).sum(axis=(1, 2))
+
+
+def test_a_single_sample_starts_in_the_steady_state():
+    """It rests wholly on the warm-up, and this lattice is slow to fill."""
+    particles = np.concatenate([particles_at_the_start(TWO_WALLS, 1, seed) for seed in range(40)])
+    assert agrees(particles, TWO_WALLS.L / 2)  # by the symmetry of particles and holes
+
+
+@pytest.mark.parametrize(
+    "model", [TWO_WALLS, pytest.param(Open(40, alpha=0.2, beta=0.2), marks=pytest.mark.slow)]
+)
+@pytest.mark.parametrize("seed", range(3))
+def test_successive_starts_are_nearly_independent_where_a_queue_wanders(model, seed):
+    particles = particles_at_the_start(model, 2500, seed)
+    correlation = np.corrcoef(particles[1:], particles[:-1])[0, 1]
+    assert abs(correlation) < 0.1  # as promised, and five standard errors
+
+
+def new_hopper(model, seed):
+    unlimited = Budget(np.inf, np.inf, progress_bar("", None, ""))
+    return hopping.Hopper(Track.of(model), seed, unlimited)
+
+
+def test_no_seed_spaces_the_starts_too_closely():
+    """Between two slow sites the number of particles is a random walk on 0 to 14, as r → 0."""
+    slowest_decay = 2 * 0.01 * (1 - np.cos(np.pi / 15))
+    for seed in np.random.SeedSequence(1).spawn(20):
+        spacings = steady_spacings(new_hopper(TWO_WALLS, seed), np.zeros(20, int), 100, seed)
+        assert np.exp(-slowest_decay * spacings).mean() < 0.1
 
 
 @pytest.mark.parametrize(
@@ -143,6 +175,52 @@ def test_where_nothing_moves_no_hop_happens(model, options):
     assert options or (trajectory(model, 5).occupations == model.N / 4).all()
 
 
+def test_a_little_work_on_a_long_lattice_is_not_refused():
+    L = 500_000
+    t = hop_times(Open(L), 1, bonds=[0], start=[0] * L, seed=1)
+    assert t.shape == (1, 1, 1) and 0 < t.item() < np.inf
+
+
+@pytest.mark.parametrize("model", SMALL, ids=repr)
+def test_the_work_is_never_more_than_was_planned(model):
+    rng = np.random.default_rng(1)
+    for start in model.configurations():
+        tau = np.array(start)
+        bonds = rng.choice(len(model.bonds), 2, replace=False)
+        hops = rng.integers(1, 12)
+        entry = isinstance(model, Ring) or rng.random() < 0.5
+
+        hopper = new_hopper(model, np.random.SeedSequence(1))
+        hopper.time_hops(tau, bonds, np.empty((hops, 2)), entry)
+        made = hopper.budget.hops
+        planned = hopping.most_hops(hopper.track, tau, bonds, hops, entry)
+        assert made <= planned <= 2 * made + 3 * len(model.bonds)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"hops": 10**4, "samples": 10**4, "bonds": 0},  # for the hops
+        {"hops": 10**3, "samples": 10**4, "bonds": 0, "entry": False},
+        {"hops": 10**9},  # for the size of the result
+        {"hops": 10**9, "bonds": range(10**5)},
+    ],
+)
+def test_a_refusal_comes_before_the_result_is_allocated_or_the_bonds_are_listed(options):
+    tracemalloc.start()
+    with pytest.raises(ValueError, match="Lower hops or samples"):
+        hop_times(Open(10**5), **options)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak < 40 * 10**5  # a few arrays as long as the lattice
+
+
+def test_a_lattice_that_will_not_forget_asks_for_a_start(monkeypatch):
+    monkeypatch.setattr(budget, "DEFAULT_HOPS", 10**6)
+    with pytest.raises(ValueError, match=r"too long to forget.*occupations start"):
+        hop_times(Open(300, alpha=0.1, beta=0.1), 1, seed=1)
+
+
 @pytest.mark.parametrize(
     ("work", "cause"),
     [
@@ -151,6 +229,8 @@ def test_where_nothing_moves_no_hop_happens(model, options):
         (lambda: hop_times(Ring(5, 2), 1, bonds=0), "no bond 0"),
         (lambda: hop_times(Open(5), 1, bonds=[]), "one bond or more"),
         (lambda: hop_times(Open(5), 1, bonds=[2, 2]), "once"),
+        (lambda: hop_times(Open(5), 1, bonds=itertools.repeat(2)), "once"),
+        (lambda: hop_times(Open(5), 1, bonds=range(10**12)), "no bond 6"),
         (lambda: hop_times(Ring(5, 2), 1, entry=False), "no entrance"),
         (lambda: hop_times(Open(3, footprint=2), 1, start=[1, 1, 0]), "footprints"),
         (lambda: hop_times(Open(5, {2: sympy.Symbol("r")}), 1), "symbol r is left"),
@@ -159,6 +239,7 @@ def test_where_nothing_moves_no_hop_happens(model, options):
         (lambda: hop_times(Open(10**5), 10**7, bonds=0), "past the limit"),
         (lambda: hop_times(Open(1), 1, samples=10**7), "past the limit"),
         (lambda: hop_times(Open(300), 1, samples=10**6, bonds=0), "past the limit.*start"),
+        (lambda: hop_times(Open(9999), 10**8, bonds=0, start=[0] * 9999), "shorten the lattice"),
     ],
 )
 def test_refusals_name_the_cause(work, cause):

@@ -8,18 +8,12 @@ import pytest
 import sympy
 from scipy import stats
 
-from tasep import Open, Ring, simulate, solve, sweep, trajectory
+from tasep import Open, Ring, simulate, solve
 from tasep.paper import pure_open
 from tasep.simulation import NotConverged
+from tests.simulation.lattices import SMALL
 
 r = sympy.Symbol("r")
-SMALL = [
-    Open(1, alpha=0.3),
-    Open(7, {2: 0.3, 5: 0.3}, 0.8, 2.0),
-    Open(9, {4: 0.3}, footprint=3),
-    Ring(7, 2, {2: 0.3, 3: 2.0}),
-    Ring(7, 5, {2: 0.3, 3: 2.0}),
-]
 EXTREME = [
     Open(6, {2: 1e-9, 4: 1e6}, 1e6),
     Ring(7, 5, {1: 1e6, 5: 1e-9}),
@@ -133,13 +127,6 @@ def test_a_quiet_run_does_not_warn():
     assert not simulate(Open(4), 1e-6, 1, max_hops=1e4, quiet=True).converged
 
 
-def test_a_sweep_names_the_runs_that_did_not_converge_at_the_callers_line():
-    with pytest.warns(NotConverged, match=r"positions \[1\].*--rtol") as caught:
-        runs = sweep([Open(2), Open(900)], seed=1, max_hops=1e6, workers=1)
-    assert [warning.filename for warning in caught] == [__file__]
-    assert runs[0].current == simulate(runs[0].model, seed=runs[0].seed).current
-
-
 def test_memory_does_not_grow_with_the_run():
     def peak(rtol):
         tracemalloc.start()
@@ -241,51 +228,11 @@ def test_a_seed_gives_the_numbers_of_the_first_release(model, options, current, 
         (lambda: simulate(Open(2_000_000), max_hops=1), "at most"),
         (lambda: simulate(Open(5), density=False).table(), "density=True"),
         (lambda: simulate("lattice"), "tasep.Open"),
-        (lambda: sweep(Open(5)), "list of models"),
-        (lambda: sweep([Open(5), Open(5, {2: r})]), "symbol r is left"),
-        (lambda: sweep([Open(5)], workers=0), "workers"),
-        (lambda: sweep([Open(5)], client="cluster"), "Client"),
-        (lambda: trajectory(Open(5), 1e12), "limited"),
-        (lambda: trajectory(Open(5), -1), "duration"),
-        (lambda: trajectory(Ring(3, 1), 1, start=[1, 1, 0]), "start"),
     ],
 )
 def test_refusals_name_the_cause(work, cause):
     with pytest.raises(ValueError, match=cause):
         work()
-
-
-@pytest.mark.parametrize("model", SMALL, ids=repr)
-def test_a_trajectory_samples_the_steady_state(model):
-    film = trajectory(model, 200_000, seed=1, frames=40_000)
-    assert set(map(tuple, film.occupations.tolist())) <= set(model.configurations())
-    means = film.occupations.reshape(40, -1, model.L).mean(axis=1)
-    assert np.all(abs(means.mean(axis=0) - solve(model).density) < 4.5 * stats.sem(means))
-
-
-def test_a_trajectory_begins_at_its_start():
-    film = trajectory(Open(4), 5, seed=1, start=[1, 1, 0, 0])
-    assert film.occupations[0].tolist() == [1, 1, 0, 0] and film.times[[0, -1]].tolist() == [0, 5]
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("density", [True, False])
-def test_a_sweep_does_not_depend_on_its_workers(density):
-    alone = sweep(SMALL, 3e-3, seed=1, density=density, workers=1)
-    shared = sweep(iter(SMALL), 3e-3, seed=1, density=density, workers=2)
-    assert alone.table().equals(shared.table()) and len(set(alone.table().seed)) == len(SMALL)
-    assert alone[2].current == simulate(SMALL[2], 3e-3, alone[2].seed, density=density).current
-    assert sweep([]).table().empty
-
-
-@pytest.mark.slow
-def test_a_sweep_on_a_dask_cluster(cluster):
-    from distributed import get_task_stream
-
-    with cluster.get_client() as client, get_task_stream(client) as stream:
-        remote = sweep(SMALL, seed=1, client=client)
-    assert stream.data
-    assert remote.table().equals(sweep(SMALL, seed=1, workers=1).table())
 
 
 @pytest.mark.parametrize(
