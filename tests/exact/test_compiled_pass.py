@@ -6,7 +6,7 @@ import sympy
 
 from tasep import Open, Ring, expand
 from tasep.exact.compiled import CompiledPass
-from tasep.exact.forward import ForwardPass
+from tasep.exact.forward import ForwardPass, Moving, Term
 from tasep.exact.lightcone import Window
 from tasep.exact.linear.fields import Field
 from tasep.exact.plumbing import rounding
@@ -16,18 +16,26 @@ from tasep.model import slow_bonds
 r = sympy.Symbol("r")
 
 
+def recursion_in_floats(model, forward):
+    _, slow = slow_bonds(model, r)
+    return Recursion(Window(model, slow), Field([], floats=True), forward)
+
+
 def readings(model, order, forward):
-    recursion = Recursion(Window(model, slow_bonds(model, r)[1]), Field([], floats=True), forward)
-    return [
-        [recursion.current(t), recursion.forward.size(t), *t.blocked, *recursion.forward.excess(t)]
-        for t in recursion.terms(order)
-    ]
+    """For each order: the size of f_k, the current, the weights on B and the density's excess."""
+    recursion = recursion_in_floats(model, forward)
+    for term in recursion.terms(order):
+        size = recursion.forward.size(term)
+        excess = recursion.forward.excess(term)
+        yield [size, recursion.current(term), *term.blocked, *excess]
 
 
 def assert_twins(model, order):
-    both = (readings(model, order, forward) for forward in (CompiledPass, ForwardPass))
-    for ours, theirs in zip(*both, strict=True):
-        assert ours == pytest.approx(theirs, rel=1e-9, abs=1e-11 * max(1, theirs[1]))
+    compiled = readings(model, order, CompiledPass)
+    in_python = readings(model, order, ForwardPass)
+    for found, expected in zip(compiled, in_python, strict=True):
+        size = expected[0]
+        assert found == pytest.approx(expected, rel=1e-9, abs=1e-11 * max(1, size))
 
 
 @pytest.mark.parametrize("kind", [Open, Ring])
@@ -64,6 +72,16 @@ def test_expand_uses_it_and_agrees_with_fractions(monkeypatch):
     monkeypatch.undo()
     assert found[0] == pytest.approx(list(map(float, exact.coefficients)), rel=1e-10)
     assert np.allclose(found[1], np.array(exact.density, float), rtol=1e-9, atol=1e-10)
+
+
+def test_a_small_weight_survives_beside_large_ones_that_cancel():
+    """The blocked configurations have queues of 0 to 3 particles before site 3."""
+    recursion = recursion_in_floats(Open(4, {3: r}, alpha=r), CompiledPass)
+    weight_by_queue = {0: 0.0, 1: 1e20, 2: 1.0, 3: -1e20}
+    weights = [weight_by_queue[queue] for (queue,) in recursion.B.counts]
+    excess = recursion.forward.excess(Term(1, weights, Moving(), scale=1))
+    # Site 3 is occupied in every queue but the empty one, so its sum is 1e20 + 1 - 1e20.
+    assert excess[2] == 1
 
 
 def test_a_long_density_keeps_the_current_at_both_ends():

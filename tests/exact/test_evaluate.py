@@ -10,6 +10,7 @@ import pytest
 import sympy
 
 from tasep import Open, Ring, expand, simulate, solve
+from tasep.exact.evaluation import sums
 
 r, p = sympy.symbols("r p")
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -101,6 +102,14 @@ def test_the_error_estimate_has_the_size_of_the_error(order, value):
     estimate = expand(LONE, r, order).evaluate(value)
     error = abs(estimate.value - expand(LONE, r, 7, floats=True).evaluate(value).value)
     assert error / 2 < estimate.error < error * 10
+
+
+@pytest.mark.parametrize("ratio", [0.01, 0.4, 0.9])
+@pytest.mark.parametrize("length", [2, 3, 6])
+def test_the_remainder_of_a_geometric_series_is_exact(ratio, length):
+    terms = [ratio**k for k in range(length)]
+    whole_sum = 1 / (1 - ratio)
+    assert sums.remainder(terms, least_ratio=0) == pytest.approx(whole_sum - sum(terms), rel=1e-3)
 
 
 def test_a_vanishing_coefficient_does_not_hide_the_error():

@@ -20,11 +20,15 @@ def by_counting_statistics(model, s=1e-3):
         Q = np.zeros((len(index), len(index)))
         for C, i in index.items():
             for bond, after in model.hops(C):
-                Q[index[after], i] += float(model.rate(bond)) * np.exp(s * (bond == model.bonds[0]))
-                Q[i, i] -= float(model.rate(bond))
+                rate = float(model.rate(bond))
+                counter = np.exp(s) if bond == model.bonds[0] else 1
+                Q[index[after], i] += rate * counter
+                Q[i, i] -= rate
         return np.linalg.eigvals(Q).real.max()
 
-    return ((top(s) + top(-s)) / s**2) / ((top(s) - top(-s)) / (2 * s))
+    mean = (top(s) - top(-s)) / (2 * s)
+    variance = (top(s) + top(-s)) / s**2
+    return variance / mean
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import sympy
 
-from tasep import Open, Ring, expand, simulate, solve
+from tasep import Open, Ring, expand, paper, simulate, solve
 
 r = sympy.Symbol("r")
 kinds = pytest.mark.parametrize("kind", [Open, Ring])
@@ -57,6 +57,14 @@ def test_floats_are_accurate_even_for_the_rarest_configuration(draw, kind, small
     assert rounded.current == pytest.approx(float(exact.current), rel=1e-10, abs=0)
     for C, P in exact.probabilities.items():
         assert rounded.probabilities[C] == pytest.approx(float(P), rel=1e-7, abs=0)
+
+
+def test_floats_keep_twelve_digits_where_the_solver_iterates():
+    """So short and wide a chain is not factorised. The matrix product gives the exact answer."""
+    state = solve(Open(12, alpha=0.25, beta=0.25))
+    exact = paper.pure_open(12, alpha=0.25, beta=0.25)
+    assert state.current == pytest.approx(exact.current, rel=1e-12, abs=0)
+    assert state.density == pytest.approx(exact.density, rel=1e-12, abs=0)
 
 
 def test_a_large_stiff_lattice_follows_equation_6():

@@ -36,11 +36,14 @@ def test_kappa_and_equations_21_35_38(model):
         assert all(m.kappa(C, D) == int(D in m.S(0, C)) for D in m.B)
         assert m.A_gamma(C) * m.f(0)[C] == sum(m.f(0)[D] for D in m.S(0, C))
         for k in 1, 2:
-            f, left = m.f(k), m.A_gamma(C) * m.f(k)[C]
-            assert left - sum(f[D] for D in m.S(k, C) if D in m.B) == m.h(k, C)
-            assert left == sum(f[D] for D in m.S(k, C)) - sum(
-                m.A_gamma(D) * f[D] for D in m.V(k, C)
-            )
+            f, ends = m.f(k), m.S(k, C)
+            left = m.A_gamma(C) * f[C]
+            gain_from_B = sum(f[D] for D in ends if D in m.B)
+            assert left - gain_from_B == m.h(k, C)
+
+            gain = sum(f[D] for D in ends)
+            loss = sum(m.A_gamma(D) * f[D] for D in m.V(k, C))
+            assert left == gain - loss
 
 
 @on(BINARY + UNEVEN)
@@ -51,7 +54,8 @@ def test_lambda_is_the_sum_over_the_listed_paths(model):
         for D, paths in through.items():
             assert sympy.cancel(sum(path.weight for path in paths) - m.lambda_(C, D)) == 0
             assert all(path.configurations[-2] in m.slow[D] for path in paths)
-        assert sympy.cancel(sum(m.lambda_(C, D) * m.f(0)[D] for D in m.B) - m.f(1)[C]) == 0
+        by_equation_30 = sum(m.lambda_(C, D) * m.f(0)[D] for D in m.B)
+        assert sympy.cancel(by_equation_30 - m.f(1)[C]) == 0
 
 
 @on(BINARY + UNEVEN)

@@ -55,7 +55,9 @@ def test_against_the_whole_master_equation(name):
     moves = network(*PROCESSES[name])
     f = paper.expand_process(frozenset(), moves, r, 4)
     exact = exact_series(list(f), moves, 4)
-    assert all(sympy.cancel(a - b) == 0 for C in f for a, b in zip(f[C], exact[C], strict=True))
+    for C in f:
+        for found, expected in zip(f[C], exact[C], strict=True):
+            assert sympy.cancel(found - expected) == 0
 
 
 @pytest.mark.parametrize(
