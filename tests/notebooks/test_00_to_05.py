@@ -67,11 +67,13 @@ def test_04_with_a_long_box_a_sparse_ring_and_a_long_bottleneck(run_notebook):
     out = run_notebook("04", k=500, k2=1, N=15, d2=40, l=30, rtol=0.01)
 
     # The long box passes what its slow site alone would.
-    long_box = curve(out, "fig5", "a", "simulation").head(2)
+    assert len(curve(out, "fig5", "a", "simulation")) >= 15
+    long_box = curve(out, "fig5", "a", "simulation").query("x <= 0.1")
     assert np.allclose(long_box.y, long_box.x - 1.5 * long_box.x**2, rtol=0.05)
 
     # The ring follows (44) at first, and then its own ceiling.
     sparse, ceiling = curve(out, "fig6", "a", "simulation"), 15 * 985 / (1000 * 999)
+    assert len(sparse) >= 15
     assert sparse.y.iloc[0] == pytest.approx(0.75 * sparse.x.iloc[0], rel=0.05)
     assert 0.85 * ceiling < sparse.y.iloc[-1] < ceiling
     assert curve(out, "fig6", "a", "no slow site").y.tolist() == pytest.approx([ceiling] * 2)
@@ -80,7 +82,7 @@ def test_04_with_a_long_box_a_sparse_ring_and_a_long_bottleneck(run_notebook):
     slope = curve(out, "fig6", "b", "series to r^1")
     assert np.allclose(slope.y, 15 / 16 * slope.x)
 
-    row = curve(out, "mean_field", "b", "simulation").head(3)
+    row = curve(out, "mean_field", "b", "simulation").query("x <= 0.45")
     assert np.allclose(row.y, 31 / 118 * row.x, rtol=0.05)
 
     # The density's series follows the simulation, and dips just beyond the wall.
@@ -92,6 +94,7 @@ def test_04_with_a_long_box_a_sparse_ring_and_a_long_bottleneck(run_notebook):
 
 def test_figure_7_with_one_slow_site_and_no_type_2(run_notebook):
     out = run_notebook("fig7", type1=[500], type2=[], r2="1/10", rtol=0.01)
+    assert len(curve(out, "fig7", "a", "both types, r_2 = 0.1")) >= 15
     end = curve(out, "fig7", "a", "c_1 r_1 + c_2 r_1^2").iloc[-1]
     assert end.x == pytest.approx(0.1)
     assert end.y == pytest.approx(0.1 - 1.5 * 0.1**2, rel=0.1)  # five errors of 2 rtol
