@@ -120,6 +120,15 @@ def test_blocked_configurations_of_a_bottleneck(l):
         assert len(expand(model, r, 1).weights) == 2 ** (l - 1)
 
 
+@pytest.mark.parametrize("l", [2, 3, 4])
+def test_the_range_of_46_on_a_ring(l):
+    """It is wider than the paper's l < N < L - l."""
+    L, slow = 10, dict.fromkeys(range(1, l + 1), r)
+    slopes = {N: expand(Ring(L, N, slow), r, 1).coefficients for N in range(1, L)}
+    holds = [N for N, slope in slopes.items() if slope == formulas.bottleneck(l)]
+    assert holds == list(range(l - 1, L - l + 2))
+
+
 def test_c2_depends_on_other_rates():
     def c2(model, small=r):
         return expand(model, small).coefficients[1]
@@ -128,6 +137,34 @@ def test_c2_depends_on_other_rates():
     assert c2(Open(6, {1: r}, alpha=alpha), alpha) == -1 / r
     assert c2(Open(20, {5: r, 7: "3/10", 10: r})) == Rational(-32, 27)
     assert formulas.two_slow_sites(5)[1] == Rational(-19, 18)
+
+
+def test_the_process_on_b_needs_one_steady_state():
+    """One particle on two one-way rings, which rests on site 1 or on site 4."""
+    first_ring = {(1, 2): r, (2, 3): 1, (3, 1): 1}
+    second_ring = {(4, 5): r, (5, 6): 1, (6, 4): 1}
+
+    def links(back):
+        return first_ring | second_ring | {(3, 4): r, (6, 1): back * r}
+
+    def f0(back):
+        """The limit of the whole master equation's solution."""
+        G = sympy.zeros(6)
+        for (start, end), rate in links(back).items():
+            G[end - 1, start - 1] += rate
+            G[start - 1, start - 1] -= rate
+        (weights,) = G.nullspace()
+        return [sympy.cancel(weight / sum(weights)).subs(r, 0) for weight in weights]
+
+    # The link from 6 to 1 starts outside B and is slow, so (21) lacks it. Yet it changes f_0.
+    assert f0(back=1) == [half, 0, 0, half, 0, 0]
+    assert f0(back=2) == [Rational(2, 3), 0, 0, Rational(1, 3), 0, 0]
+
+    def moves(site):
+        return [(end, rate) for (start, end), rate in links(back=2).items() if start == site]
+
+    with pytest.raises(ValueError, match="not unique"):
+        paper.expand_process(1, moves, r)
 
 
 def test_misprints_in_appendix_a():
