@@ -100,6 +100,33 @@ def test_what_the_docs_name_exists(path):
         reduce(getattr, name.split("."), getattr(tasep, module))
 
 
+# One equation or a range of them: (7), (1a), (B.3), (9)–(11) or (9) to (11).
+EQUATIONS = re.compile(r"\((\w\.)?(\d+)[ab]?\)(?:(?:–| to )\((?:\w\.)?(\d+)\))?")
+
+
+def equations_in(text):
+    text = re.sub(r"\\text\{(.*?)\}", r"\1", text)
+    found = set()
+    for appendix, first, last in EQUATIONS.findall(text):
+        found |= {f"{appendix}{number}" for number in range(int(first), int(last or first) + 1)}
+    return found
+
+
+def test_the_map_leads_to_a_notebook_that_names_each_equation():
+    prose = {}
+    for path in NOTEBOOKS:
+        cells = nbformat.read(path, 4).cells
+        prose[path.name[:2]] = "\n".join(x.source for x in cells if x.cell_type == "markdown")
+
+    mapped = set()
+    for row in re.findall(r"(?m)^\| \(.*", (ROOT / "docs" / "paper-map.md").read_text("utf-8")):
+        equations, _, _, notebooks, _ = row.strip("| ").split(" | ")
+        text = "\n".join(prose[number] for number in notebooks.split(", "))
+        assert equations_in(equations) <= equations_in(text), row
+        mapped |= equations_in(equations)
+    assert mapped == equations_in("(1)–(47), (A.1)–(A.4), (B.1)–(B.14)")
+
+
 def test_every_export_is_documented():
     """And so is each member of a result. tests/website looks for each in the built reference."""
     constants = {}
