@@ -6,7 +6,7 @@ A and B for each particle, the current is 1 / (A/r + B) = r/A - B r²/A² + ...
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -47,6 +47,13 @@ class SimulatedSeries:
     def to_json(self) -> str:
         """Every field, as JSON."""
         return to_json(vars(self))
+
+    def _latex(self, printer: Any) -> str:
+        """What `sympy.latex` gives for the series."""
+        import sympy
+
+        c1, c2 = self.coefficients
+        return printer._print(c1 * self.r + c2 * self.r**2 + sympy.Order(self.r**3))
 
 
 def simulate_series(

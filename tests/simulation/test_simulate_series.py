@@ -1,6 +1,7 @@
 import json
 import math
 import pickle
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -82,6 +83,11 @@ def test_a_spent_budget_is_reported(model, budget):
     with pytest.warns(NotConverged):
         result = simulate_series(model, r, 1e-6, 1, **budget)
     assert not result.converged and result.hops <= budget.get("max_hops", math.inf) + 1000
+
+
+def test_a_result_in_latex():
+    result = replace(simulate_series(Open(9, {4: r}), r, 0.1), coefficients=[1.0, -1.5])
+    assert sympy.latex(result) == r"1.0 r - 1.5 r^{2} + O\left(r^{3}\right)"
 
 
 def test_a_result_as_json_and_pickled():
