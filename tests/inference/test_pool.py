@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from tasep.inference import pool
 
@@ -34,6 +35,15 @@ def test_errors_match_the_spread_between_genes():
         truth = TIMES / np.average(TIMES, weights=table.sites)
         z += list((table.time - truth) / table.time_error)
     assert 0.85 < np.std(z) < 1.2 and np.mean(np.abs(z) < 2) > 0.9
+
+
+def test_genes_that_are_alike_give_the_plain_standard_error_of_the_mean():
+    """Every gene has the same two codons and the same mean dwell, so no clock differs."""
+    dwells = np.array([0.5, 0.7, 1.2])
+    rows = pd.DataFrame({"gene": [*"abc"] * 2, "codon": ["AAA"] * 3 + ["CCC"] * 3})
+    table = pool(rows.assign(dwell=[*dwells, *(2 - dwells)]))
+    assert table.time.tolist() == pytest.approx([0.8, 1.2])
+    assert table.time_error.tolist() == pytest.approx([stats.sem(dwells)] * 2)
 
 
 def counted(rows, depth, rng):

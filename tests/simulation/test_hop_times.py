@@ -9,9 +9,9 @@ import sympy
 from scipy import linalg, stats
 
 from tasep import Open, Ring, hop_times, solve, trajectory
-from tasep._support.progress import progress_bar
-from tasep.simulation import Budget, Track, budget, hopping
+from tasep.simulation import Track, budget, hopping
 from tasep.simulation.steady_starts import steady_spacings
+from tests.simulation.shared import TWO_WALLS, unlimited
 
 SMALL = [
     Open(1, alpha=0.3),
@@ -21,7 +21,6 @@ SMALL = [
     Ring(6, 2, {2: 0.3, 3: 2.0}),
     Ring(6, 4, {2: 0.3, 6: 2.0}),
 ]
-TWO_WALLS = Open(20, {3: 0.01, 17: 0.01})
 
 
 def rates_between(model):
@@ -79,8 +78,7 @@ def test_successive_starts_are_nearly_independent_where_a_queue_wanders(model, s
 
 
 def new_hopper(model, seed):
-    unlimited = Budget(np.inf, np.inf, progress_bar("", None, ""))
-    return hopping.Hopper(Track.of(model), seed, unlimited)
+    return hopping.Hopper(Track.of(model), seed, unlimited())
 
 
 def test_no_seed_spaces_the_starts_too_closely():

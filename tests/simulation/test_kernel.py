@@ -9,14 +9,13 @@ import pytest
 from scipy import stats
 
 from tasep import Open, Ring, simulate
-from tasep._support.progress import progress_bar
-from tasep.simulation import Budget, Replicas, Track, kernel
+from tasep.simulation import Replicas, Track, kernel
+from tests.simulation.shared import unlimited
 
 
 def started(track, count):
     """Replicas on seed 3, with every bond at time 0."""
-    budget = Budget(np.inf, np.inf, progress_bar("", None, ""))
-    replicas = Replicas(track, count, np.random.SeedSequence(3), budget)
+    replicas = Replicas(track, count, np.random.SeedSequence(3), unlimited())
     replicas.start(np.zeros(len(track.waits)))
     return replicas
 

@@ -11,7 +11,7 @@ from scipy import stats
 from tasep import Open, Ring, simulate, solve
 from tasep.paper import pure_open
 from tasep.simulation import NotConverged
-from tests.simulation.lattices import SMALL
+from tests.simulation.shared import SMALL
 
 r = sympy.Symbol("r")
 EXTREME = [

@@ -8,7 +8,7 @@ import sympy
 
 from tasep import Open, Ring, simulate, sweep
 from tasep.simulation import NotConverged
-from tests.simulation.lattices import SMALL
+from tests.simulation.shared import SMALL
 
 r = sympy.Symbol("r")
 MEASURED = ["current", "current_error", "hops", "seed", "converged"]

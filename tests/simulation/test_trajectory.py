@@ -8,7 +8,7 @@ import sympy
 from scipy import stats
 
 from tasep import Open, Ring, solve, trajectory
-from tests.simulation.lattices import SMALL
+from tests.simulation.shared import SMALL
 
 
 @pytest.mark.parametrize("model", SMALL, ids=repr)
