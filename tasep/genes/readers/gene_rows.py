@@ -1,0 +1,365 @@
+"""Profiles with a row for each gene: its name, and then a value for each codon.
+
+Such rows have columns too. A cell at either end is not a codon if in every row it is a text, a gap,
+the number of the values or their sum. Nor are the gaps that pad the rows to one width.
+"""
+
+import math
+import re
+from dataclasses import dataclass, field
+from itertools import pairwise, product
+
+from tasep.genes.readers.cells import (
+    Cell,
+    Row,
+    as_name,
+    codon,
+    content_of,
+    is_gap,
+    is_name,
+    is_number,
+    is_value,
+    is_word,
+)
+from tasep.genes.readers.headings import is_key, meaning
+from tasep.genes.readers.numbers import counts_up, decimal_mark, most, to_float, whole
+from tasep.genes.readers.roles import PLAIN_TABLE
+from tasep.genes.readers.table import is_prose, is_total, words_of
+from tasep.genes.readers.text import FileError
+
+# The roles of the cells that are not codons.
+_LABEL = "a label"
+_GAP = "a gap"
+_LENGTH = "the gene's length"
+_SUM = "the sum of the values"
+
+# How many numbers and gaps there may be at the front and the back of a row, with the most first.
+_DEPTHS = sorted(product(range(4), repeat=2), key=sum, reverse=True)
+# A length is in codons or in bases, and may count a start or stop codon more or less than the
+# values do. Each way is a pair of the units per codon and the extra codons.
+_WAYS_TO_STATE_LENGTH = list(product([1, 3], [0, 1, -1]))
+_ENDS_IN_NUMBER = re.compile(r"(?P<name> .+?) ([\s,;|]+ [\d.]+)+", re.VERBOSE)  # lacZ 93 or lacZ,93
+_OPENS_LIST = re.compile(r"[(\[] \s* (\d[\d.]* | NA | nan) ,? $", re.VERBOSE)  # [93 or c(93
+
+
+@dataclass
+class GeneRows:
+    """The `rows` of the genes, and the `values` of each: those of its cells that are codons."""
+
+    rows: list[Row]
+    values: list[list[Cell]]
+    mark: str  # the decimal mark of the whole file
+    headings: list[str]  # of a short header such as gene,counts, if there is one
+    dropped: list[str] = field(default_factory=list)  # the place and the role of each such column
+    doubts: list[str] = field(default_factory=list)  # the choices that the user should check
+
+
+def read_gene_rows(rows: list[Row]) -> GeneRows | None:
+    """The genes, if below any titles each row is a name of its own and then its values."""
+    content = content_of(rows)
+    first = next((row for row in content if _has_run_of_values(row)), None)
+    if first is None:
+        return None
+    data = [row for row in content[content.index(first) :] if not is_total(row)]
+    above = rows[: rows.index(first)]
+    if not _are_genes(data, above):
+        return None
+    _check_not_lists(data)
+
+    located = [(row.line, cell) for row in data for cell in row.cells[1:]]
+    values = [row.written_cells()[1:] for row in data]
+    genes = GeneRows(data, values, decimal_mark(located), _short_header(above, data))
+    # A row with no values becomes a bad record, and has no say in what the columns are.
+    voting = [cells for row, cells in zip(data, values, strict=True) if _has_run_of_values(row)]
+    _drop_end_cells(genes, voting)
+    _check_header_is_accounted_for(genes)
+    return genes
+
+
+def _has_run_of_values(row: Row) -> bool:
+    """Whether two values stand side by side, as they do not in "Grown at 30 C for 2 hours"."""
+    filled = [cell for cell in row.cells if cell != ""]
+    return any(is_value(a) and is_value(b) for a, b in pairwise(filled))
+
+
+def _are_genes(data: list[Row], above: list[Row]) -> bool:
+    """Whether the rows have names of their own, and are too long or uneven to be a table.
+
+    A table of genes by samples looks alike. But it has a heading for each column, or else its rows
+    are even and have fewer than ten values.
+    """
+    names = {row.cell(0) for row in data}
+    names = {name for name in names if is_name(name) or codon(name)}
+    are_codons = sum(map(bool, map(codon, names))) > 3 and most(map(codon, names))  # unlike gag
+    if 2 * len(names) <= len(data) or are_codons:
+        return False
+    if len(data) == 1 and (meaning(str(data[0].cell(0)).lower()) or data[0].number_count < 4):
+        return False  # the row is headed as a quantity, and names no gene
+
+    width = max(len(row.cells) for row in data)
+    lengths = {_longest_run(row) for row in data if _has_run_of_values(row)}
+    is_uneven = len(lengths) > 1 or len(data) == 1 or any(is_gap(row.cells[-1]) for row in data)
+    if max(lengths) < (4 if is_uneven else 10) or _has_column_of_positions(data):
+        return False
+    if len(data) > 1 and counts_up(data[0].cells) and data[0].number_count > 3:
+        return False  # a header of codon numbers
+    return not any(len(row.cells) >= width - 1 and not is_prose(row) for row in content_of(above))
+
+
+def _longest_run(row: Row) -> int:
+    """The largest number of values and empty cells that stand side by side."""
+    longest = run = 0
+    for cell in row.cells:
+        run = 0 if is_word(cell) else run + 1
+        longest = max(longest, run)
+    return longest
+
+
+def _has_column_of_positions(data: list[Row]) -> bool:
+    """Whether five or more rows are numbered 1, 2, 3 in one of their first columns."""
+    for place in (1, 2, 3):
+        cells = [row.cell(place) for row in data]
+        if len(data) >= 5 and all(map(is_number, cells)) and counts_up(cells):
+            return True
+    return False
+
+
+def _check_not_lists(data: list[Row]) -> None:
+    """Refuse rows such as "lacZ 93,17,88" or "lacZ [93 17 88]", whose first value would be lost.
+
+    Names such as "gene 1" and "gene 2" differ only by their numbers, and are let through.
+    """
+    stems = []
+    for row in data:
+        if match := _ENDS_IN_NUMBER.fullmatch(as_name(row.cell(0))):
+            stems.append(match["name"])
+    hold_values = len(set(stems)) > 1 and 2 * len(set(stems)) >= len(data)
+    has_bracket = any(_OPENS_LIST.search(str(cell)) for cell in data[0].cells[:5])
+    if hold_values or has_bracket:
+        problem = "each gene's values seem to be a list in one cell, with a separator of its own"
+        raise FileError(f"{problem}. {PLAIN_TABLE}.", data[0].line)
+
+
+def _short_header(above: list[Row], data: list[Row]) -> list[str]:
+    """The headings of a line such as gene,length,counts, which has just one for all the values."""
+    lines = [row for row in above if row.cells]
+    if not lines or is_prose(lines[-1]):
+        return []
+    header = lines[-1]
+    headings = words_of(header) if header.loose else list(map(str, header.cells))
+    is_short = len(headings) < min(len(row.cells) for row in data if _has_run_of_values(row))
+    return headings if is_key(headings[0]) and is_short else []
+
+
+def _drop_end_cells(genes: GeneRows, values: list[list[Cell]]) -> None:
+    """Remove from each list of `values` the cells that are not codons, and note their columns."""
+    while all(cells[-1] == "" for cells in values):  # a separator ends each row
+        _drop(values, 0, 1)
+
+    front = _count_labels(values, from_the_end=False)
+    back = _count_labels(values, from_the_end=True)
+    _drop(values, front, back)
+    _check_no_stray_labels(genes)
+
+    ends = _find_ends(values, genes.mark)
+    roles = ends.front_roles + ends.back_roles
+    if roles and len(values) == 1:
+        problem = f"a number at one end of the row could be {roles[0]}, or a codon's reads"
+        raise FileError(f"{problem}. {PLAIN_TABLE}.", genes.rows[0].line)
+
+    for number, role in enumerate([_LABEL] * front + ends.front_roles, 2):
+        _note_dropped(genes, f"column {number}", role)
+    for number, role in enumerate([_LABEL] * back + ends.back_roles, 1):
+        _note_dropped(genes, f"column {number} from the end", role)
+
+    codons = [ends.codons_of(cells) for cells in values]
+    genes.doubts += _doubts_about_gaps(ends, codons)
+    for cells, kept in zip(values, codons, strict=True):
+        cells[:] = kept
+
+
+def _drop(values: list[list[Cell]], front: int, back: int) -> None:
+    for cells in values:
+        cells[:] = cells[front : len(cells) - back]
+
+
+def _note_dropped(genes: GeneRows, place: str, role: str) -> None:
+    """A dropped gap could be a masked codon, and in two rows a length or a sum could be chance."""
+    genes.dropped.append(f"{place}, {role}")
+    if role == _GAP or (role != _LABEL and len(genes.rows) == 2):
+        genes.doubts.append(f"{place} is {role} in every row, and is not taken for a codon")
+
+
+def _doubts_about_gaps(ends: "_Ends", codons: list[list[Cell]]) -> list[str]:
+    """What to warn of where a gap or a zero at the end of a row could be read in the other way."""
+    if len(codons) == 1:
+        ends_in_gap = is_gap(codons[0][0]) or is_gap(codons[0][-1])
+        return ["a gap at one end of the row is taken for a codon"] if ends_in_gap else []
+    if ends.length_place is not None:
+        return []
+
+    padding = set()
+    for cells, kept in zip(ends.rows, codons, strict=True):
+        padding.update(ends.between(cells)[len(kept) :])
+    if any(padding.intersection(kept) for kept in codons):
+        return ["the gaps that end a row are taken for padding, and not for codons"]
+
+    are_level = len(set(map(len, codons))) == 1
+    if are_level and any(list(map(whole, kept[-2:])) == [0, 0] for kept in codons):
+        return ["the zeros that end a row are taken for codons, and not for padding"]
+    return []
+
+
+def _count_labels(values: list[list[Cell]], from_the_end: bool) -> int:
+    """How many cells there are from one end up to the innermost column of texts, such as strands.
+
+    Some cells of such a column may be gaps. No codon lies outside it.
+    """
+    count = 0
+    for depth in range(min(map(len, values)) // 2):
+        column = [cells[-1 - depth if from_the_end else depth] for cells in values]
+        has_text = any(map(_is_text, column))
+        if has_text and all(_is_text(cell) or is_gap(cell) for cell in column):
+            count = depth + 1
+    return count
+
+
+def _is_text(cell: Cell) -> bool:
+    return is_word(cell) or is_name(cell)
+
+
+def _check_no_stray_labels(genes: GeneRows) -> None:
+    """Refuse a text that follows only some names, as X does in a column of chromosomes."""
+    for row, cells in zip(genes.rows, genes.values, strict=True):
+        if cells and _is_text(cells[0]) and _has_run_of_values(row):
+            problem = f"{cells[0]!r} stands where other genes have their first value"
+            raise FileError(f"{problem}. Correct it, or remove its column.", row.line)
+
+
+def _find_ends(rows: list[list[Cell]], mark: str) -> "_Ends":
+    """The largest numbers of cells at the front and at the back that all have a role.
+
+    They are tried together, because a length or a sum counts only the values between them.
+    """
+    # An empty cell is always padding. Other gaps are too, if it is they that make the rows level.
+    are_level = len(rows) > 1 and len(set(map(len, rows))) == 1
+    gaps_pad = are_level and not any("" in cells for cells in rows)
+
+    shortest = min(map(len, rows))
+    for front, back in _DEPTHS:
+        ends = _Ends(rows, front, back, gaps_pad, mark)
+        if front + back + 2 <= shortest and ends.assign_roles():
+            return ends
+    return _Ends(rows, 0, 0, gaps_pad, mark)
+
+
+@dataclass
+class _Ends:
+    """The supposition that all but the `front` and `back` cells of each row are its values."""
+
+    rows: list[list[Cell]]
+    front: int
+    back: int
+    gaps_pad: bool  # whether a gap such as NA is padding, as an empty cell is
+    mark: str
+    front_roles: list[str] = field(default_factory=list)  # with the outermost first
+    back_roles: list[str] = field(default_factory=list)
+    length_place: int | None = None  # of a column that states the length
+    length_way: tuple[int, int] = (1, 0)  # how it does so, as in _WAYS_TO_STATE_LENGTH
+
+    def assign_roles(self) -> bool:
+        """Find the role of each end cell, and say whether they all have one."""
+        for depth in range(self.front):
+            self.front_roles.append(self._role_of(depth))
+            if not self.front_roles[-1]:
+                return False
+        for depth in range(self.back):
+            self.back_roles.append(self._role_of(-1 - depth))
+            if not self.back_roles[-1]:
+                return False
+        return True
+
+    def between(self, cells: list[Cell]) -> list[Cell]:
+        """The cells of a row that lie between its ends, padding included."""
+        return cells[self.front : len(cells) - self.back]
+
+    def codons_of(self, cells: list[Cell]) -> list[Cell]:
+        """The cells of a row that are codons. A stated length tells a last gap from padding."""
+        if self.length_place is None:
+            return self._unpadded(cells)
+        count = self._stated_count(cells[self.length_place], self.length_way)
+        return self.between(cells)[: int(count)]
+
+    def _unpadded(self, cells: list[Cell]) -> list[Cell]:
+        kept = self.between(cells)
+        while kept and (kept[-1] == "" or (self.gaps_pad and is_gap(kept[-1]))):
+            kept.pop()
+        return kept
+
+    def _role_of(self, place: int) -> str:
+        """What the cell at this place is in every row, or "" if it can only be a codon."""
+        if self._is_gap_column(place):
+            return _GAP
+        if not all(is_number(cells[place]) for cells in self.rows):
+            return ""
+
+        for way in _WAYS_TO_STATE_LENGTH:
+            _, extra_codons = way
+            if extra_codons and len(self.rows) == 1:
+                continue  # a lone row would fit one of so many ways too often
+            if self._is_length_column(place, way):
+                self.length_place, self.length_way = place, way
+                return _LENGTH
+        return _SUM if self._is_sum_column(place) else ""
+
+    def _is_gap_column(self, place: int) -> bool:
+        """Whether several rows have the same gap there. Three such columns are masked codons."""
+        gap = self.rows[0][place]
+        if len(self.rows) < 2 or not is_gap(gap) or any(x[place] != gap for x in self.rows):
+            return False
+        are_masked = all(is_gap(cell) for cells in self.rows for cell in cells[:3])
+        return place < 0 or not are_masked
+
+    def _stated_count(self, length: Cell, way: tuple[int, int]) -> float:
+        """The number of values that a row has by its stated length."""
+        units_per_codon, extra_codons = way
+        return to_float(length, self.mark) / units_per_codon - extra_codons
+
+    def _is_length_column(self, place: int, way: tuple[int, int]) -> bool:
+        """Whether every row states its length there in this way.
+
+        A length may take in some of the gaps that end its row, but it must be exact in some row.
+        """
+        is_ever_exact = False
+        for cells in self.rows:
+            count = self._stated_count(cells[place], way)
+            longest = len(cells) - self.front - self.back
+            if not count.is_integer() or count > longest:
+                return False
+            shortest = len(self._unpadded(cells))
+            if count < shortest:
+                return False
+            is_ever_exact = is_ever_exact or count == shortest
+        return is_ever_exact
+
+    def _is_sum_column(self, place: int) -> bool:
+        """Whether every row has the sum of its values there, and not all the sums are zero."""
+        for cells in self.rows:
+            stated, total = to_float(cells[place], self.mark), 0.0
+            for cell in filter(is_number, self.between(cells)):
+                total += to_float(cell, self.mark)
+                if total > 2 * stated:  # this spares adding up the rest
+                    return False
+            if not math.isclose(stated, total, rel_tol=1e-3):
+                return False
+        return any(to_float(cells[place], self.mark) for cells in self.rows)
+
+
+def _check_header_is_accounted_for(genes: GeneRows) -> None:
+    """Refuse a header that has more columns beside the gene and its values than were found."""
+    if len(genes.headings) - 2 > len(genes.dropped):
+        problem = (
+            f"the header has {', '.join(genes.headings)}, but not all of these show in the rows"
+        )
+        advice = "Remove every column, with its heading, but the genes and their values"
+        raise FileError(f"{problem}. {advice}.", genes.rows[0].line)

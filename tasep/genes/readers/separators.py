@@ -1,0 +1,269 @@
+"""Split the lines of a text file into cells. What parts the cells is settled once for the file."""
+
+import csv
+import re
+import sys
+from collections import Counter
+from collections.abc import Collection
+from itertools import pairwise
+
+from tasep.genes.readers.cells import Cell, Row, codon, is_gap, is_number, is_value, typed
+from tasep.genes.readers.headings import TOTAL, is_key
+from tasep.genes.readers.numbers import most
+from tasep.genes.readers.text import FileError
+
+COMMENT = re.compile(
+    r"""
+    \s* "?
+    (\# (?! N/A | DIV/0 | VALUE | REF! | NUM! | NAME | \#+$)  # but not a spreadsheet's error
+     | % | // | ! | ```)
+    """,
+    re.VERBOSE,
+)
+_REMARK = re.compile(r"\s (\#\s | \#[a-z] | //\ ) .*", re.VERBOSE)  # as in 8.89  # start
+_HAS_NUMBER = re.compile(r"(?<! [\w.(] ) \.? \d", re.VERBOSE)  # 93 is one, and YAL003W is not
+_QUOTED = re.compile(r'"[^"]*"')
+_ONE_CELL = re.compile(
+    r"""
+    "[^"]*"                                 # anything in quotes
+    | [(\[] [^()\[\]]* [)\]]                # anything in brackets
+    | \b ENS [\w.]+ \| ENS ([^|\s,;]* \|){5,}  # one of GENCODE's names, which are full of bars
+    """,
+    re.VERBOSE,
+)
+_RULER = re.compile(r"\|? ([ :]* -{3,} [ :]* \|)+ [ :-]*", re.VERBOSE)  # Markdown's |---|---|
+_PAIR = re.compile(r"\s* \d[\d.]* , [\d.,]+ \s*", re.VERBOSE)  # 1,5 or 1,8.89
+_EVERYWHERE = range(sys.maxsize)
+_MOST_VOTERS = 200
+
+
+def split_lines(lines: list[str]) -> list[Row]:
+    """A row for each line that is not blank."""
+    texts, comments = {}, set()
+    for number, line in enumerate(lines, 1):
+        if mark := COMMENT.match(line):
+            texts[number] = line[mark.end() :].strip('# "')
+            comments.add(number)
+        elif _RULER.fullmatch(line):
+            texts[number] = ""
+            comments.add(number)
+        elif line.strip() and not line.startswith(("sep=", '"sep=')):  # Excel's hint is not needed
+            texts[number] = _REMARK.sub("", line)
+
+    content = [text for number, text in texts.items() if number not in comments]
+    voters = _voters(content)
+    separator = _separator(voters) or _lone_comma_or_spaces(texts, comments, voters)
+    spaced_places: Collection[int] = ()
+    if separator == "\t":
+        if _tabs_align(list(texts.values())):
+            texts = {number: re.sub(r"\t+", "\t", text) for number, text in texts.items()}
+            content = [re.sub(r"\t+", "\t", text) for text in content]
+        spaced_places = _places_parted_by_spaces(content)
+    is_tight = separator in ",;" and not most(f"{separator} " in line for line in voters)
+
+    rows = []
+    for number, text in texts.items():
+        cells = _split(text, separator, spaced_places, number)
+        if is_tight and _is_sentence(text, separator, cells):
+            cells = [text.strip()]
+        by_spaces = separator == " " or bool(spaced_places)
+        loose = len(cells) == 1 or (by_spaces and not text.startswith('"'))
+        rows.append(Row(number, cells, loose, comment=number in comments))
+    return rows
+
+
+def _voters(lines: list[str]) -> list[str]:
+    """The lines that choose the separator: the lower half of those with numbers, and so no titles.
+
+    The marks inside a quoted cell have no say, so a number is put in its place.
+    """
+    with_numbers = [line for line in lines if _HAS_NUMBER.search(line) and line[0] != ">"]
+    lower = with_numbers[len(with_numbers) // 2 :]
+    step = 1 + len(lower) // _MOST_VOTERS
+    return [_ONE_CELL.sub(" 0 ", line) for line in lower[::step]]
+
+
+def _separator(voters: list[str]) -> str:
+    """The first of tab, semicolon, comma and bar that parts the cells of most lines, or ""."""
+    for mark in "\t;,|":
+        if most((_parts_cells(mark, line) for line in voters), or_half=True):
+            return mark
+    return ""
+
+
+def _parts_cells(mark: str, line: str) -> bool:
+    """A tab does so after any cell, and another mark if it sets a value free, as in ATG;5.
+
+    A comma does not if it could be part of a number, as in ATG 8,89.
+    """
+    if mark == "\t":
+        return "\t" in line.lstrip()
+    if mark == ",":
+        words = [word for word in re.split(r"[\s|]", line) if "," in word]
+        if all(is_number(word) and word == word.strip(",") for word in words):
+            return False
+    cells = map(str.strip, line.split(mark))
+    return mark in line and any(map(_is_plain_value, cells))
+
+
+def _is_plain_value(text: str) -> bool:
+    """Whether the text is one value, even a damaged one, and not several cells such as 8|29|ok."""
+    return is_number(text) or (is_value(text) and not re.search(r"[\s|;]", text))
+
+
+def _lone_comma_or_spaces(texts: dict[int, str], comments: set[int], voters: list[str]) -> str:
+    """The separator of a file that has no plain one. Lines such as 1,5 are one number or two.
+
+    They are two under a header such as site,rate, or if a line such as 2,8.89 cannot be one number.
+    Otherwise they are one, but the file is refused if one side of the comma counts the lines.
+    """
+    if not most((_PAIR.fullmatch(line) for line in voters), or_half=True):
+        return " "
+    pairs = {}
+    for number, text in texts.items():
+        if number not in comments and _PAIR.fullmatch(text):
+            pairs[number] = text.strip()
+
+    first = min(pairs)
+    above = [text for number, text in texts.items() if number < first]
+    has_header = above and re.fullmatch(r"[^,]*,\S.*", above[-1])
+    if has_header or not all(map(is_number, pairs.values())):
+        return ","
+    if all(len(re.findall("[.,]", pair)) > 1 for pair in pairs.values()):
+        return ","
+
+    sides = zip(*(re.split("[.,]", pair) for pair in pairs.values()), strict=False)
+    if any(map(_counts_lines, sides)):
+        raise FileError(
+            f"{pairs[first]!r} could be a site and its value, or have a decimal comma. Add a "
+            "header such as site,rate or position,count, or else use decimal points.",
+            first,
+        )
+    return " "
+
+
+def _counts_lines(numbers: tuple[str, ...]) -> bool:
+    """Whether they rise by one, or there are more than three and they all rise."""
+    steps = {b - a for a, b in pairwise(map(int, numbers))}
+    return steps <= {1} or (len(numbers) > 3 and min(steps) > 0)
+
+
+def _tabs_align(lines: list[str]) -> bool:
+    """Whether two tabs in a row only line the cells up, rather than leave an empty cell.
+
+    In a table they do if the rows differ in their tabs, but not in their number of filled cells.
+    In a long row they do if they follow just the short cells, three times or more.
+    """
+    if not any("\t\t" in line.strip() for line in lines):
+        return False
+    rows = [line.rstrip().split("\t") for line in lines if "\t" in line.strip()]
+    rows = [row for row in rows if not TOTAL.match(row[0])] or rows
+    filled_counts = {len(row) - row.count("") for row in rows}
+    differ_only_in_tabs = len(filled_counts) == 1 and len(set(map(len, rows))) > 1
+    # With no header, two rows can agree by chance, and so can the long rows of genes.
+    is_table = not any(map(is_number, rows[0])) or (len(rows) > 2 and max(filled_counts) <= 5)
+    if differ_only_in_tabs and is_table:
+        return True
+
+    before_one: set[int] = set()  # the lengths of the cells that one tab follows
+    before_two: set[int] = set()
+    for row in rows:
+        for cell, following in pairwise(row):
+            lengths = before_one if following else before_two
+            lengths.add(len(cell))
+    has_three = any(len(re.findall(r"\t\t+", line.strip())) >= 3 for line in lines)
+    return has_three and max(before_two) < min(before_one - {0}, default=sys.maxsize)
+
+
+def _places_parted_by_spaces(lines: list[str]) -> Collection[int]:
+    """In a file with tabs, the places of the cells that are split further at their spaces.
+
+    Where the tabs form a few even columns, that is the one which holds runs of values, such as
+    93 17 88. Otherwise spaces part all the cells or none.
+    """
+    with_numbers = [line for line in lines if _HAS_NUMBER.search(line) and line[0] != ">"]
+    if not any(re.search(r"\S +\S", line) for line in with_numbers):
+        return ()
+    rows = [_QUOTED.sub(_as_one_word, line).split("\t") for line in with_numbers]
+    tabbed = [row for row in rows if len(row) > 1]
+
+    if _words_form_columns(rows):
+        return _EVERYWHERE
+    if not any(is_number(cell.strip()) for row in tabbed for cell in row):
+        return _EVERYWHERE
+
+    with_runs = {place for row in tabbed for place, cell in enumerate(row) if _is_run(cell)}
+    is_even = len(set(map(len, tabbed))) == 1 and len(tabbed[0]) < 10
+    if len(with_runs) > 1 or (with_runs and not is_even):
+        return _EVERYWHERE
+    if most(len(row) == 2 and _has_value_among_words(row[1]) for row in tabbed):
+        return {1, *with_runs}  # one tab after the first cell, and then spaces
+    return with_runs
+
+
+def _as_one_word(quoted: re.Match[str]) -> str:
+    return "".join(quoted[0].strip('"').split())
+
+
+def _words_form_columns(rows: list[list[str]]) -> bool:
+    """Whether most rows have the same number of words, and fewer have the same number of tabs.
+
+    Long rows are those of genes, whose lengths can agree by chance.
+    """
+    word_counts = Counter(sum(len(cell.split()) or 1 for cell in row) for row in rows)
+    ((words, rows_alike),) = word_counts.most_common(1)
+    rows_alike_by_tabs = max(Counter(map(len, rows)).values())
+    return words < 10 and rows_alike > max(rows_alike_by_tabs, len(rows) / 2)
+
+
+def _is_run(cell: str) -> bool:
+    """Whether the cell is several values, as 93 17 88 and ATG 93 are, and 1 284 is not.
+
+    It may also hold words, if three numbers come in a row.
+    """
+    words = cell.split()
+    if len(words) < 2 or is_number(cell.strip()) or any(word.endswith(",") for word in words):
+        return False
+    kinds = "".join(map(_kind_of_word, words))
+    return "nnn" in kinds or ("n" in kinds and "w" not in kinds)
+
+
+def _kind_of_word(word: str) -> str:
+    """The letter n for a number, v for a gap or a codon, and w for any other word."""
+    if is_number(word):
+        return "n"
+    return "v" if is_gap(word) or codon(word) else "w"
+
+
+def _has_value_among_words(cell: str) -> bool:
+    words = cell.split()
+    return len(words) > 1 and not is_number(cell.strip()) and any(map(is_value, words))
+
+
+def _split(text: str, separator: str, spaced_places: Collection[int], line: int) -> list[Cell]:
+    """The cells of a line. Those at the `spaced_places` are split further at their spaces."""
+    if separator == " ":
+        text = " ".join(text.split())
+    if spaced_places:
+        cells: list[Cell] = []
+        for place, piece in enumerate(text.split("\t")):
+            inner = " " if place in spaced_places else "\t"
+            cells += _split(piece, inner, (), line) or [""]
+        return cells
+
+    try:
+        (texts,) = csv.reader([text], delimiter=separator, skipinitialspace=True)
+    except csv.Error:
+        raise FileError("this is not a row of a table. Check the file.", line) from None
+    return list(map(typed, texts))
+
+
+def _is_sentence(text: str, separator: str, cells: list[Cell]) -> bool:
+    """Whether a line's commas or semicolons are punctuation, as in "Wild type, first try".
+
+    This is asked only of files whose rows have no space after a separator.
+    """
+    if len(cells) < 2 or text.count(f"{separator} ") < len(cells) - 1:
+        return False
+    has_phrase = len(text.split()) > len(cells)
+    return has_phrase and not any(is_value(cell) or is_key(cell) for cell in cells)
