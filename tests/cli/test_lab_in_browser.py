@@ -1,14 +1,18 @@
-"""`tasep lab` in Chromium: a first visit, every slider, and a second visit."""
+"""`tasep lab` in Chromium: a first visit, every slider, a second visit, and the solutions."""
 
 import re
 
+import nbformat
 import pytest
+from nbconvert import HTMLExporter
 
 from tasep import explore
 from tasep.cli.notebooks import shipped_notebooks
 from tasep.explore.widget import DEFINITIONS
 from tests.browsing import IDLE, PATIENCE, command, jupyterlab
+from tests.solutions import TALL, check_solutions, heading
 
+QUICK_NOTEBOOK = "03_first_order.ipynb"
 ADVICE = "This is a still picture"
 PICTURES = ".jp-OutputArea img:visible"
 # The sign may be gone before a test could look for it.
@@ -104,4 +108,33 @@ def test_a_second_visit_shows_the_picture_and_how_to_revive_it(lab, expect):
     still()
     command(page, "notebook:run-all-cells")
     live()
+    page.close()
+
+
+def test_run_all_cells_shows_no_solution(lab, expect):
+    notebook = nbformat.read(lab.folder / QUICK_NOTEBOOK, 4)
+    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    page = lab.open(f"lab/workspaces/solutions/tree/{QUICK_NOTEBOOK}")
+    page.set_viewport_size(TALL)
+    command(page, "notebook:clear-all-cell-outputs")
+    command(page, "notebook:run-all-cells")
+    expect(page.locator(".jp-CodeCell .jp-InputPrompt").last).to_have_text(f"[{len(code)}]:")
+
+    # The command scrolls to the last cell, and the last solution must not come with it.
+    expect(page.locator(".jp-CodeCell").last).not_to_be_in_viewport()
+    page.get_by_role("link", name="Back to the exercises").click()
+    expect(heading(page, "Exercise 1")).to_be_in_viewport()
+    check_solutions(page, expect)
+    page.close()
+
+
+def test_an_exported_notebook_shows_no_solution(browser, expect, tmp_path):
+    (path,) = (path for path in shipped_notebooks() if path.name == QUICK_NOTEBOOK)
+    html, _ = HTMLExporter().from_filename(str(path))
+    exported = tmp_path / "exported.html"
+    exported.write_text(html, "utf-8")
+
+    page = browser.new_page(viewport=TALL, offline=True)  # or it would fetch MathJax
+    page.goto(exported.as_uri())
+    check_solutions(page, expect)
     page.close()

@@ -7,6 +7,7 @@ import nbformat
 import pytest
 
 from tests.browsing import PATIENCE
+from tests.solutions import TALL, check_solutions
 from website import ROOT, links
 
 PHONE = {"viewport": {"width": 375, "height": 667}, "color_scheme": "dark"}
@@ -129,6 +130,14 @@ def test_parameters_are_folded(browser, site):
         page.get_by_text("Parameters and set-up", exact=True).first.click()
         assert page.locator(".tag_parameters").first.is_visible()
     assert (site / "_sources" / "notebooks" / path.name).read_bytes() == path.read_bytes()
+
+
+def test_solutions_are_out_of_sight_and_linked(browser, site):
+    from playwright.sync_api import expect
+
+    with reader(browser, site, {"viewport": TALL}) as (page, visit):
+        visit("notebooks/03_first_order.html")
+        check_solutions(page, expect)
 
 
 def test_a_long_formula_wraps_on_a_phone(browser, site):
