@@ -60,6 +60,11 @@ class GeneIndex:
             )
         return found
 
+    def identifiers_that_find(self, index: int) -> tuple[str, ...]:
+        """A record's identifiers, without those that are the name of another record instead."""
+        identifiers = self._records[index].identifiers
+        return tuple(name for name in identifiers if index in self._best(name))
+
     def listed(self, indices: Sequence[int]) -> str:
         """The first few of these records, for a message. Each is called by what finds it alone."""
         names = [self._unique_name(index) for index in indices[:_MOST_LISTED]]

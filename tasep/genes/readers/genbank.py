@@ -46,7 +46,7 @@ def read_features(path: str | Path, lines: list[str], layout: str) -> list[Entry
     entries = []
     for start, end in pairwise([*starts, len(lines)]):
         record_lines = lines[start:end]
-        record = _parse(record_lines, layout)
+        record = _parse(record_lines, start + 1, layout)
         _warn_of_wrong_length(path, start + 1, lines[start], record)
         entries += _entries(record, _cds_lines(record_lines, start + 1), layout)
 
@@ -63,7 +63,7 @@ def read_features(path: str | Path, lines: list[str], layout: str) -> list[Entry
     return sorted(entries, key=lambda entry: entry.is_pseudogene)
 
 
-def _parse(lines: list[str], layout: str) -> Any:
+def _parse(lines: list[str], first_line: int, layout: str) -> Any:
     """Biopython's record for the lines of one record."""
     from Bio import SeqIO
 
@@ -79,7 +79,8 @@ def _parse(lines: list[str], layout: str) -> Any:
             raise FileError("it is protein, from UniProt. Give the coding sequence.") from None
         name = "GenBank" if layout == "genbank" else "EMBL"
         cause = " ".join(str(error).split())
-        raise FileError(f"it is not valid {name} ({cause[:100]}). Export it again.") from None
+        problem = f"this record is not valid {name} ({cause[:100]}). Export it again."
+        raise FileError(problem, first_line) from None
 
     if layout == "genbank":
         record.name = locus.name

@@ -4,7 +4,6 @@ import re
 import warnings
 from pathlib import Path
 
-from tasep.genes.readers.entry import STOPS as STOPS
 from tasep.genes.readers.entry import Entry
 from tasep.genes.readers.fasta import read_fasta
 from tasep.genes.readers.genbank import ID_LINE, LOCUS_LINE, read_features
