@@ -38,9 +38,13 @@ STOPWATCH = """(explorer, event) => {
 def time_lab(explorer, rng):
     """Click a slider's track far from its handle, so that the value is sure to change."""
     track = rng.choice(explorer.locator(".noUi-base").all())
-    box, handle = track.bounding_box(), track.locator(".noUi-handle").bounding_box()
-    now = (handle["x"] + handle["width"] / 2 - box["x"]) / box["width"]
-    to = rng.choice([x for x in np.linspace(0.01, 0.99, 50) if abs(x - now) > 0.2])
+    box = track.bounding_box()
+    handle = track.locator(".noUi-handle").bounding_box()
+    handle_middle = handle["x"] + handle["width"] / 2
+    now = (handle_middle - box["x"]) / box["width"]  # as a share of the track
+    far_places = [x for x in np.linspace(0.01, 0.99, 50) if abs(x - now) > 0.2]
+    to = rng.choice(far_places)
+
     explorer.evaluate(STOPWATCH, "pointerdown")
     track.click(position={"x": to * box["width"], "y": box["height"] / 2}, force=True)
     took = explorer.page.evaluate("took")
@@ -49,14 +53,19 @@ def time_lab(explorer, rng):
 
 
 def time_site(explorer, rng):
+    """Send one of the sliders to another of its stops, which are numbered from 0."""
     control = rng.choice(explorer.locator("input").all())
-    places = set(range(int(control.get_attribute("max")) + 1)) - {int(control.input_value())}
+    last = int(control.get_attribute("max"))
+    now = int(control.input_value())
+    other_stops = [stop for stop in range(last + 1) if stop != now]
+
     explorer.evaluate(STOPWATCH, "input")
-    control.fill(str(rng.choice(sorted(places))))
+    control.fill(str(rng.choice(other_stops)))
     return explorer.page.evaluate("took")
 
 
 def in_lab(browser, rng):
+    """The rows of the report for a notebook that holds every explorer."""
     with tempfile.TemporaryDirectory() as home, jupyterlab(browser, Path(home)) as lab:
         calls = [f"explore.{name}()" for name in explore.__all__]
         page = lab.run("sliders", ["from tasep import explore", *calls])
@@ -72,6 +81,7 @@ def in_lab(browser, rng):
 
 
 def on_site(browser, rng, folder):
+    """The rows of the report for the explorers on every page of a built site."""
     times = {}
     for path in site_pages(folder):
         page = browser.new_page(viewport={"width": 1366, "height": 900})
