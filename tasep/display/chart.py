@@ -183,6 +183,11 @@ class Panel:
         if z is not None:
             heights = z.tolist()
 
+        if not len(x) == len(y) == len(errors):
+            raise ValueError(
+                f"The curve {label!r} needs as many values of y, and errors if any, as its "
+                f"{len(x)} values of x."
+            )
         points = zip(x.tolist(), y.tolist(), errors, heights, strict=True)
         self.rows += [Point(label, *point) for point in points]
         return x, y, error

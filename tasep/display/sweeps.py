@@ -8,14 +8,25 @@ import numpy as np
 
 from tasep.display import style
 from tasep.display.chart import Chart, literal
-from tasep.model import Lattice, Ring
+from tasep.display.maps import is_full_grid, plot_map
+from tasep.model.variables import what_varies
 
 # Things that vary over a sweep. Each has a label, and a value for each run.
 Variables = dict[str, np.ndarray]
 
+MOST_CURVES = 4  # a full grid that would have more is drawn as a map
+LABELS = {
+    "L": "$L$",
+    "N": "$N$",
+    "alpha": r"$\alpha$",
+    "beta": r"$\beta$",
+    "slowest_rate": "slowest rate",
+    "footprint": "footprint",
+}
+
 
 def plot_sweep(runs: list[Any], keywords: Variables) -> Chart:
-    """The currents against one variable, with a curve for each value of whatever else varies.
+    """The currents as curves against one variable, or as a map over a grid of two.
 
     `keywords` has the variables that the user named, if any.
     """
@@ -23,10 +34,17 @@ def plot_sweep(runs: list[Any], keywords: Variables) -> Chart:
         if len(values) != len(runs):
             raise ValueError(f"{name} must list one value for each of the {len(runs)} runs.")
 
-    x_label, x, others = _choose_axes(runs, keywords)
+    found = _find_variables(runs)
+    x_label, x, others = _choose_axes(len(runs), keywords, found)
+    # Without keywords, a map has its axes in the usual order, with α across and β up.
+    variables = {x_label: x, **others} if keywords else found
+    if _suits_a_map(variables):
+        currents = np.array([run.current for run in runs])
+        return plot_map(variables, currents, "current $j$", _title(runs))
+
     curves = _split_into_curves(len(runs), others)
     if len(curves) > len(style.LOOKS["simulated"]):
-        advice = "Draw fewer runs at a time."
+        advice = "Draw fewer runs at a time, or sweep a full grid of two variables to get a map."
         warnings.warn(f"Some of the {len(curves)} curves look alike. {advice}", stacklevel=3)
 
     chart = Chart()
@@ -38,15 +56,30 @@ def plot_sweep(runs: list[Any], keywords: Variables) -> Chart:
     return chart
 
 
-def _choose_axes(runs: list[Any], keywords: Variables) -> tuple[str, np.ndarray, Variables]:
-    """The label and the values of the x axis, and the variables that tell the curves apart."""
-    found = _what_varies(runs)
+def _suits_a_map(variables: Variables) -> bool:
+    """Whether these are two variables on a full grid, each with too many values for curves."""
+    if len(variables) != 2:
+        return False
+    x, y = variables.values()
+    return is_full_grid(x, y) and min(len(set(x)), len(set(y))) > MOST_CURVES
+
+
+def _choose_axes(
+    count: int, keywords: Variables, found: Variables
+) -> tuple[str, np.ndarray, Variables]:
+    """The label and the values of the x axis, and the variables that tell the curves apart.
+
+    The axis is the first keyword. Without one it is the variable with the most values, if at most
+    two were `found` in the `count` runs and every run has them.
+    """
+    every_run_has_them = all(np.isfinite(values).all() for values in found.values())
     if keywords:
         axes = {literal(name): values for name, values in keywords.items()}
-    elif len(found) in (1, 2):
-        axes = found
+    elif len(found) in (1, 2) and every_run_has_them:
+        by_most_values = sorted(found, key=lambda label: -len(set(found[label])))
+        axes = {label: found[label] for label in by_most_values}
     else:
-        axes = {"position in the sweep": np.arange(len(runs))}
+        axes = {"position in the sweep": np.arange(count)}
 
     x_label, *other_labels = axes
     x = axes[x_label]
@@ -73,9 +106,12 @@ def _split_into_curves(count: int, variables: Variables) -> dict[str, list[int]]
     """Group `count` runs by their values of `variables`. Returns each curve's runs, by label."""
     curves = defaultdict(list)
     for i in range(count):
-        settings = [f"{label} = {values[i]:g}" for label, values in variables.items()]
-        label = ", ".join(settings) or "simulation"
-        curves[label].append(i)
+        settings = []
+        for label, values in variables.items():
+            if not np.isnan(values[i]):  # a ring has no α, and an open lattice no N
+                settings.append(f"{label} = {values[i]:g}")
+        curve = ", ".join(settings) or "simulation"
+        curves[curve].append(i)
     return curves
 
 
@@ -85,44 +121,24 @@ def _title(runs: list[Any]) -> str:
     return f"{short} of {len(runs)} not converged" if short else ""
 
 
-def _what_varies(runs: list[Any]) -> Variables:
-    """Each size or rate in which the models differ, the one with the most values first."""
+def _find_variables(runs: list[Any]) -> Variables:
+    """Each size or rate in which the runs' models differ. Those that are equal share a label."""
     models = [run.model for run in runs]
     if None in models:
         return {}
-    same_bonds = len({model.bonds for model in models}) == 1
-    descriptions = [_describe(model, same_bonds) for model in models]
-
-    # Things that are equal to one another in every model count as one variable.
-    labels_of = defaultdict(list)
-    for label in descriptions[0]:
-        values = tuple(description.get(label, 0) for description in descriptions)
-        if len(set(values)) > 1:
-            labels_of[values].append(label)
 
     variables = {}
-    for values in sorted(labels_of, key=lambda values: -len(set(values))):
-        labels = labels_of[values]
+    for variable in what_varies(models):
+        labels = [_label(name) for name in variable.names]
         if len(labels) > 3:
             labels = [*labels[:2], "..."]
-        variables[" = ".join(labels)] = np.array(values)
+        variables[" = ".join(labels)] = variable.values
     return variables
 
 
-def _describe(model: Lattice, bond_by_bond: bool) -> dict[str, float]:
-    """A model's sizes and rates, by label.
-
-    The inner bonds of lattices of different lengths cannot be paired, so without `bond_by_bond`
-    only the slowest of them is listed.
-    """
-    p = dict(zip(model.bonds, model.float_rates(), strict=True))
-    rates = {}
-    if not isinstance(model, Ring):
-        rates[r"$\alpha$"] = p.pop(0)
-    if bond_by_bond:
-        rates |= {f"$p_{{{bond}}}$": rate for bond, rate in p.items()}
-    else:
-        if not isinstance(model, Ring):
-            rates["$β$"] = p.pop(model.L)
-        rates["slowest rate"] = min(p.values(), default=1)
-    return {"$L$": model.L, "$N$": getattr(model, "N", 0), **rates, "footprint": model.footprint}
+def _label(name: str) -> str:
+    """A variable's name, such as alpha or p12, as it stands on an axis."""
+    if name in LABELS:
+        return LABELS[name]
+    site = name.removeprefix("p")
+    return f"$p_{{{site}}}$"

@@ -2,7 +2,9 @@
 
 import csv
 import io
+import random
 from dataclasses import replace
+from itertools import product
 from types import SimpleNamespace
 
 import numpy as np
@@ -29,14 +31,9 @@ CURVES = {
 }
 
 
-@pytest.fixture(autouse=True)
-def numbers_only(monkeypatch):
-    """These tests read the CSV. Pictures at print resolution would take most of their time."""
-    monkeypatch.setattr(display.Chart, "save", lambda *_: None)
-
-
 def published(chart, folder):
-    chart.publish("figure", folder)
+    """The rows of a chart's CSV. Its pictures, at print resolution, would take most of the time."""
+    chart._save_numbers(folder / "figure.csv")
     return list(csv.DictReader((folder / "figure.csv").read_text("utf-8").splitlines()))
 
 
@@ -70,6 +67,13 @@ def test_each_kind_of_curve(kind, tmp_path):
     rows = assert_drawn_as_recorded(chart, tmp_path)
     assert (column(rows, "x"), column(rows, "y")) == (X, Y)
     assert [row["y_error"] for row in rows] in ([""] * 4, list(map(str, ERROR)))
+
+
+def test_a_curve_whose_lists_differ_in_length_is_refused():
+    (panel,) = display.Chart()
+    for y, error in (Y[:3], ERROR), (Y, ERROR[:3]):
+        with pytest.raises(ValueError, match="its 4 values of x"):
+            panel.points(X, y, error, "mine")
 
 
 def test_the_ink_is_where_the_numbers_are():
@@ -133,6 +137,7 @@ def three_by_two(make, seconds):
     [
         (lambda x, y: Open(8, {4: x}, alpha=y), (0.5, 0.7), "p_{4}", "alpha"),
         (lambda x, y: Open(8, {4: y}, alpha=x), (0.5, 0.7), "alpha", "p_{4}"),
+        (lambda x, y: Open(8, alpha=x, beta=y), (0.5, 0.7), "alpha", "beta"),
         (lambda x, N: Ring(8, N, {4: x}), (2, 3), "p_{4}", "N"),
         (lambda x, l: Open(8, {4: x, 6: x}, footprint=l), (1, 3), "p_{4} = p_{6}", "footprint"),
         (lambda x, L: Open(L, {L // 2: x}), (10, 20), "slowest rate", "L"),
@@ -176,6 +181,76 @@ def test_a_second_thing_that_cannot_be_recognised_is_asked_for(tmp_path):
     assert column(rows, "y", curve="d = 3") == [3, 4, 5]
     with pytest.warns(UserWarning, match="9 curves look alike"):
         display.plot(runs, r=rates, n=range(9))
+
+
+def test_rings_and_open_lattices_in_one_sweep_lose_no_point(tmp_path):
+    rates = [0.1, 0.2]
+    rings = [Ring(8, 3, {4: x}) for x in rates]
+    lanes = [Open(8, {4: x}) for x in rates]
+    rows = published(display.plot(as_runs([rings[0], lanes[0]])), tmp_path)
+    assert column(rows, "x") == [0, 1]
+    rows = published(display.plot(as_runs(rings + lanes), r=rates * 2), tmp_path)
+    assert [row["curve"] for row in rows] == ["N = 3"] * 2 + ["alpha = beta = 1"] * 2
+
+
+def phase_grid(alphas, betas):
+    """Runs in a shuffled order, with a made-up current from which both rates can be read."""
+    runs = as_runs(Open(6, alpha=a, beta=b) for a, b in product(alphas, betas))
+    for run in runs:
+        run.current = run.model.alpha + 100 * run.model.beta
+    random.Random(1).shuffle(runs)
+    return runs
+
+
+FIVE, SIX = [0.1, 0.3, 0.5, 0.7, 0.9], [0.2, 0.3, 0.4, 0.5, 0.6, 0.8]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("alphas", "scale"), [(FIVE, "linear"), ([0.05, 0.1, 0.2, 0.5, 1], "log")])
+def test_a_full_grid_is_a_map_with_each_current_at_its_own_rates(alphas, scale, tmp_path):
+    runs = phase_grid(alphas, SIX)
+    chart = display.plot(runs)
+    ax, colour_bar = chart.figure.axes
+    assert (ax.get_xscale(), ax.get_yscale()) == (scale, "linear")
+    assert colour_bar.get_ylabel() == "current $j$"
+
+    (cells,) = ax.collections
+    corners = cells.get_coordinates()
+    x_edges, y_edges = corners[0, :, 0], corners[:, 0, 1]
+    for run in runs:
+        across = np.searchsorted(x_edges, run.model.alpha) - 1
+        up = np.searchsorted(y_edges, run.model.beta) - 1
+        assert cells.get_array()[up, across] == run.current
+
+    rows = published(chart, tmp_path)
+    assert {(row["x_name"], row["y_name"]) for row in rows} == {("alpha", "beta")}
+    x, y, z = (np.array(column(rows, name)) for name in "xyz")
+    assert len(z) == 30 and z == pytest.approx(x + 100 * y)
+
+
+def test_keywords_name_the_axes_of_a_map():
+    runs = phase_grid(FIVE, FIVE)
+    entry = [run.model.alpha for run in runs]
+    exit_ = [run.model.beta for run in runs]
+    ax = display.plot(runs, out=exit_, into=entry)[0].ax
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("out", "into")
+    ax = display.plot(runs, out=exit_)[0].ax
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("out", r"$\alpha$")
+
+
+def test_a_map_leaves_a_gap_for_a_run_without_a_value():
+    runs = phase_grid(FIVE, FIVE)
+    runs[0].current, runs[0].converged = np.nan, False
+    ax = display.plot(runs)[0].ax
+    assert ax.collections[0].get_array().mask.sum() == 1
+    assert ax.get_title("left") == "1 of 25 not converged"
+
+
+def test_a_few_curves_or_a_grid_that_is_not_full_stay_curves():
+    full = phase_grid(SIX, FIVE)
+    for runs, curves in (phase_grid(SIX, FIVE[:4]), 4), (full[1:], 5), (full + full[:1], 5):
+        (ax,) = display.plot(runs).figure.axes
+        assert len(ax.get_legend().texts) == curves
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
