@@ -10,9 +10,9 @@ from .graphs import balance as balance
 from .graphs import basins as basins
 from .graphs import hop_graph as hop_graph
 from .histories import film as film
-from .histories import space_time as space_time
 from .passage import critical_path as critical_path
 from .profiles import gene_profile as gene_profile
 from .results import plot as plot
+from .spacetime import space_time as space_time
 from .typeset import equation as equation
 from .typeset import table as table

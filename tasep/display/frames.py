@@ -1,6 +1,6 @@
 """Painting the frames of a film: lanes of particles, each with a count of those that have left."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from tasep.display import style
+from tasep.display.lanes import Lane
 from tasep.display.lattice import canvas, draw_row
+from tasep.model import Ring
 
 PITCH = 22  # pixels to a site; a whole number makes all particles alike, which compresses well
 DPI = 128
@@ -19,22 +21,19 @@ LANE_HEIGHT, COUNT_WIDTH = 3, 5  # in sites
 MARKED = 5  # every fifth particle is coloured, for the eye to follow
 
 
-def paint_frames(
-    histories: Mapping[str, NDArray], walls: Mapping[str, Sequence[int]]
-) -> Iterator[Image.Image]:
-    """A picture for each row of the histories. The background is drawn once, and then reused."""
-    first_history = next(iter(histories.values()))
-    frames, L = first_history.shape
+def paint_frames(lanes: list[Lane]) -> Iterator[Image.Image]:
+    """A picture for each row of the lanes. The background is drawn once, and then reused."""
+    frames, L = lanes[0].rows.shape
     width = L + 1 + COUNT_WIDTH
-    height = LANE_HEIGHT * len(histories)
+    height = LANE_HEIGHT * len(lanes)
     chart, ax = canvas(width, height)
     chart.figure.set_dpi(DPI)
     chart.figure.set_size_inches(width * PITCH / DPI, height * PITCH / DPI)
 
-    lanes = []
-    for row, (title, history) in enumerate(histories.items()):
+    painters = []
+    for row, lane in enumerate(lanes):
         y = height - LANE_HEIGHT * row - 2
-        lanes.append(_Lane(ax, y, title, history, walls.get(title, [])))
+        painters.append(_LanePainter(ax, y, lane))
 
     screen = FigureCanvasAgg(chart.figure)
     screen.draw()
@@ -42,27 +41,26 @@ def paint_frames(
     palette = _palette()
     for frame in range(frames):
         screen.restore_region(background)
-        for lane in lanes:
-            lane.paint(frame)
+        for painter in painters:
+            painter.paint(frame)
         pixels = np.asarray(screen.buffer_rgba())
         picture = Image.fromarray(pixels).convert("RGB")
         yield picture.quantize(palette=palette, dither=Image.Dither.NONE)
 
 
-class _Lane:
-    """One history in a film, at the height y. Making it draws the parts that do not move."""
+class _LanePainter:
+    """Paints one lane at the height y. Making it draws the parts that do not move."""
 
-    def __init__(
-        self, ax: Axes, y: float, title: str, history: NDArray, walls: Sequence[int]
-    ) -> None:
-        self._ax, self._y, self._history = ax, y, history
-        self._departures = departures(history)
+    def __init__(self, ax: Axes, y: float, lane: Lane) -> None:
+        self._ax, self._y, self._history = ax, y, lane.rows
+        self._departures = departures(lane.rows)
+        self._is_ring = isinstance(lane.model, Ring)
 
-        L = history.shape[1]
-        ax.text(0.6, y + 1.1, title, size=0.65 * POINTS, va="center")
+        L = lane.rows.shape[1]
+        ax.text(0.6, y + 1.1, lane.title, size=0.65 * POINTS, va="center")
         sites = range(1, L + 1)
         ax.plot(sites, [y] * L, "o", color=style.PALE, markersize=0.25 * POINTS, mew=0)
-        draw_row(ax, [], walls, 0, y)
+        draw_row(ax, [], lane.walls, 0, y)
 
         # Matplotlib leaves what is "animated" out of the background.
         self._count = ax.text(L + 1.2, y, "", size=0.65 * POINTS, va="center", animated=True)
@@ -76,11 +74,13 @@ class _Lane:
 
         # Particles keep their order, so each keeps its number if those that left are counted too.
         numbers = gone + np.arange(len(sites))
+        if self._is_ring and len(sites) > 0:
+            numbers %= len(sites)  # the particle that leaves site L is the one that enters site 1
         marked = numbers % MARKED == 0
         self._paint_particles(sites[~marked], style.PARTICLE)
         self._paint_particles(sites[marked], style.SKY)
 
-        self._count.set_text(f"→ {gone} out")
+        self._count.set_text(f"→ {gone} passed" if self._is_ring else f"→ {gone} out")
         self._ax.draw_artist(self._count)
 
     def _paint_particles(self, sites: NDArray, color: str) -> None:
@@ -90,7 +90,7 @@ class _Lane:
 
 
 def departures(history: NDArray) -> NDArray:
-    """How many particles have left by each row of a history.
+    """How many particles have left the last site by each row of a history.
 
     A row shows where the particles are, but not which is which. So this counts the fewest
     departures that explain the rows without a particle moving backwards.

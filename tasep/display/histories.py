@@ -1,20 +1,21 @@
-"""Histories of a lattice, as a film or as a space-time picture.
-
-A history is a table of occupations, with a row for each moment and a column for each site.
-"""
+"""A history of a lattice as a film, which plays in a notebook and can be saved."""
 
 import io
-from collections.abc import Mapping, Sequence
+import warnings
 from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from PIL import Image
 
-from tasep.display.chart import Chart
+from tasep._support.files import replacing
 from tasep.display.frames import paint_frames
+from tasep.display.lanes import Lane, Walls, as_lanes
 
-MILLISECONDS = 90  # for which a film shows each frame
-MOST_SITES, MOST_FRAMES = 60, 1000  # of a film
+MILLISECONDS = 90  # for which each frame is shown
+MOST_SITES, MOST_FRAMES = 60, 1000
+MOST_RISK = 0.05  # that a film's count misses a particle; above this it warns
 
 
 @dataclass(frozen=True, repr=False)
@@ -30,55 +31,88 @@ class Film:
     def _repr_png_(self) -> bytes:
         return self.png
 
+    def save(self, path: str | Path) -> None:
+        """Write the film: as a GIF for the ending .gif, or an animated PNG for .png or .apng."""
+        path = Path(path)
+        ending = path.suffix.lower()
+        if ending == ".gif":
+            content = _as_gif(self.png)
+        elif ending in (".png", ".apng"):
+            content = self.png
+        else:
+            raise ValueError(f"A film cannot be saved as {path}: end the name with .gif or .png.")
 
-def film(lanes: Mapping[str, ArrayLike], walls: Mapping[str, Sequence[int]] | None = None) -> Film:
-    """Histories of open lattices, by title, played one under another with a count of who left.
+        with replacing(path) as draft:
+            draft.write_bytes(content)
 
-    `walls` has the slow sites of a lane under its title. Each row of a history is one frame, so
-    rows should be well under one unit of time apart.
+
+def film(lanes: Any, walls: Walls | None = None) -> Film:
+    """A history played frame by frame, with a count of the particles that pass the last bond.
+
+    `lanes` is a result of `trajectory`, or a dict from a title to a history, to play them one
+    under another. A trajectory brings its own walls, if it has at most 20.
+
+    A history may also be a table of 0s and 1s from an open lattice, with a row for each frame.
+    `walls` gives the slow sites of a history under its title.
+
+    The count is read off the frames, so they should be well under one unit of time apart.
     """
-    histories = _histories(lanes)
-    frames, L = next(iter(histories.values())).shape
-    if any(history.shape != (frames, L) for history in histories.values()):
-        raise ValueError("The lanes of a film must have the same numbers of rows and of sites.")
-    if L > MOST_SITES or frames > MOST_FRAMES:
-        raise ValueError(
-            f"A film has at most {MOST_SITES} sites and {MOST_FRAMES} rows: use space_time."
+    all_lanes = as_lanes(lanes, walls)
+    _check_playable(all_lanes)
+    if any(_risk_of_miscounting(lane) > MOST_RISK for lane in all_lanes):
+        warnings.warn(
+            "The frames are so far apart that the film's count may miss particles. Give trajectory "
+            "more frames or a shorter duration, or use space_time.",
+            stacklevel=2,
         )
-    pictures = list(paint_frames(histories, walls or {}))
-    buffer, still = io.BytesIO(), pictures[-1]
+
+    pictures = list(paint_frames(all_lanes))
+    still = pictures[-1]  # for viewers that cannot play it
+    buffer = io.BytesIO()
     options = {"default_image": True, "duration": MILLISECONDS, "loop": 0, "bits": 4}
     still.save(buffer, "png", save_all=True, append_images=pictures, **options)
     return Film(buffer.getvalue())
 
 
-def space_time(
-    lanes: Mapping[str, ArrayLike],
-    step: float = 1,
-    walls: Mapping[str, Sequence[int]] | None = None,
-) -> Chart:
-    """A panel for each history, by title: particles are dark, and time runs down the page.
+def _check_playable(lanes: list[Lane]) -> None:
+    """Refuse lanes that are too large for a film, or that cannot be played side by side."""
+    if len({lane.rows.shape for lane in lanes}) > 1:
+        raise ValueError("The lanes of a film must have the same numbers of rows and of sites.")
+    durations = {lane.times[-1] for lane in lanes if lane.times is not None}
+    if len(durations) > 1:
+        raise ValueError("The lanes of a film share one clock: give them the same duration.")
 
-    The rows of a history are `step` apart in time. `walls` is as in `film`.
-    """
-    histories = _histories(lanes)
-    chart = Chart(len(histories), height=3.4)
-    for panel, (title, history) in zip(chart, histories.items(), strict=True):
-        frames, L = history.shape
-        extent = 0.5, L + 0.5, step * (frames - 0.5), -step / 2
-        image = panel.ax.imshow(history, "Greys", aspect="auto", extent=extent, vmin=0, vmax=1.2)
-        image.set_interpolation("nearest")
-        panel.mark((walls or {}).get(title, []))
-        limits = {"xlim": extent[:2], "ylim": extent[2:]}
-        panel.set(title, None, xlabel="site", ylabel="time" * (panel is chart[0]), **limits)
-    return chart
-
-
-def _histories(lanes: Mapping[str, ArrayLike]) -> dict[str, NDArray]:
-    tables = [np.asarray(x) for x in lanes.values()] if isinstance(lanes, Mapping) else []
-    if not tables or not all(x.ndim == 2 and x.size and np.isin(x, (0, 1)).all() for x in tables):
+    frames, L = lanes[0].rows.shape
+    if L > MOST_SITES or frames > MOST_FRAMES:
         raise ValueError(
-            "lanes must be a dict from a title to a table of 0s and 1s, with a row for each "
-            "moment, such as {'mine': trajectory(model, 50).occupations}."
+            f"A film has at most {MOST_SITES} sites and {MOST_FRAMES} rows: use space_time."
         )
-    return {title: table.astype(int) for title, table in zip(lanes, tables, strict=True)}
+
+
+def _risk_of_miscounting(lane: Lane) -> float:
+    """An upper bound on the chance that a trajectory's count is too low. It is 0 for bare rows.
+
+    A particle is missed only if every bond is crossed between the same two frames, and for that
+    the clock of every bond must ring.
+    """
+    if lane.model is None or lane.times is None:
+        return 0.0
+    intervals = len(lane.times) - 1
+    step = lane.times[1] - lane.times[0]
+    chances_to_ring = 1 - np.exp(-step * lane.model.float_rates())
+    return intervals * chances_to_ring.prod()
+
+
+def _as_gif(png: bytes) -> bytes:
+    """A film's animated PNG as a GIF, with the same frames for the same times."""
+    frames, durations = [], []
+    with Image.open(io.BytesIO(png)) as animation:
+        for position in range(1, getattr(animation, "n_frames", 1)):  # position 0 is the still
+            animation.seek(position)
+            frames.append(animation.copy())
+            durations.append(round(animation.info["duration"]))
+
+    first, *rest = frames
+    buffer = io.BytesIO()
+    first.save(buffer, "gif", save_all=True, append_images=rest, duration=durations, loop=0)
+    return buffer.getvalue()

@@ -1,4 +1,4 @@
-"""`plot`, which draws any result. Sweeps and series have files of their own."""
+"""`plot`, which draws any result. Sweeps, series and trajectories have files of their own."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -8,21 +8,23 @@ import numpy as np
 from tasep._support.export import with_error
 from tasep.display import style
 from tasep.display.chart import Chart, legend_above
+from tasep.display.lanes import is_trajectory
 from tasep.display.series import plot_series
+from tasep.display.spacetime import space_time
 from tasep.display.sweeps import plot_sweep
-
-MOST_WALLS = 20  # more lines than this would hide the curve
 
 
 def plot(result: Any, **values: Iterable[float]) -> Chart:
     """Draw any result, as a chart that shows itself in a notebook.
 
     A result of `simulate` or `solve` shows its density, one of `sensitivity` each bond's share, and
-    one of `infer` the profile and its fit above the dwell times.
+    one of `infer` the profile and its fit above the dwell times. A `trajectory` is drawn as by
+    `space_time`.
 
     A sweep shows its currents against the rate, L, N or footprint that varies. If two things vary,
-    each value of the second has a curve. To say what varies yourself, give one or two keywords with
-    a value for each run, as in `plot(runs, r=[0.1, 0.2])`.
+    each value of the second has a curve. But a full grid of the two, with at least five values of
+    each, is drawn as a map. To say what varies yourself, give one or two keywords with a value for
+    each run, as in `plot(runs, r=[0.1, 0.2])`.
 
     A series is drawn in a band of its error, at the values of one such keyword, or else until that
     error reaches 10%. Nothing is drawn where the series is no guide. The band of `simulate_series`
@@ -41,6 +43,8 @@ def plot(result: Any, **values: Iterable[float]) -> Chart:
     if values:
         raise ValueError("Only a sweep or a series takes values for its axis: leave them out.")
 
+    if is_trajectory(result):
+        return space_time(result)
     if hasattr(result, "shares"):
         return _plot_shares(result)
     if hasattr(result, "dwell"):
@@ -79,7 +83,7 @@ def _plot_density(result: Any) -> Chart:
         panel.exact(range(1, L + 1), result.density, "exact", marker=".")
         title = f"current {float(result.current):.6g}"
 
-    if model is not None and len(model.walls) <= MOST_WALLS:
+    if model is not None and len(model.walls) <= style.MOST_WALLS:
         panel.mark(model.walls)
     panel.ax.locator_params(axis="x", integer=True, min_n_ticks=1)
     panel.set(title, legend=None, xlabel="site", ylabel="density", ylim=(0, None))

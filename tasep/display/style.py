@@ -8,6 +8,7 @@ ORANGE, RED, PURPLE = "#E69F00", "#D55E00", "#CC79A7"
 
 PARTICLE, WALL = INK, RED
 WIDTH = 7.0  # inches: two journal columns
+MOST_WALLS = 20  # if a model has more, they are not marked, since they would hide the picture
 
 _DOTS = {"linestyle": "none", "markersize": 4, "capsize": 2, "elinewidth": 0.8, "zorder": 3}
 _OPEN = {**_DOTS, "markerfacecolor": "none", "markersize": 7.5}

@@ -1,17 +1,14 @@
 """Each diagram is read back from what matplotlib holds, and compared with the model."""
 
-import io
-
 import numpy as np
 import pytest
 import sympy
 from matplotlib.collections import EllipseCollection, LineCollection
-from matplotlib.colors import to_hex, to_rgb
+from matplotlib.colors import to_hex
 from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
-from PIL import Image, ImageSequence
 
-from tasep import Open, Ring, display, paper, trajectory
-from tasep.display import frames, histories, lattice, style
+from tasep import Open, Ring, display, paper
+from tasep.display import lattice, style
 
 r, alpha, beta = sympy.symbols("r alpha beta")
 RING = Ring(5, 2, {3: r, 5: r})
@@ -169,57 +166,15 @@ def test_figures_1_3_and_4_show_what_they_are_given():
     assert [row for _, row in drawn] == [shown[0], (1, 1), (), shown[1], (1,), (1,)]
 
 
-def test_space_time_runs_down_the_page():
-    history = [[1, 0, 0], [0, 1, 0]]
-    ax = display.space_time({"mine": history}, step=5, walls={"mine": [2]})[0].ax
-    (image,) = ax.images
-    assert image.get_array().tolist() == history and image.origin == "upper"
-    assert list(image.get_extent()) == [0.5, 3.5, 7.5, -2.5] and ax.get_ylim() == (7.5, -2.5)
-    assert image.to_rgba(np.array([1, 0]))[:, 0].round().tolist() == [0, 1]
-    assert [x for x, _ in walls(ax)] == [2.5]
-
-
-def test_a_film_shows_every_moment_and_follows_its_particles():
-    history = trajectory(Open(8, {5: 0.5}), 60, seed=1, frames=300).occupations
-    movie = display.film({"lane": history}, {"lane": [5]})
-    shown = []
-    for frame in list(map(Image.Image.copy, ImageSequence.Iterator(open_png(movie))))[1:]:
-        pixels = np.array(frame.convert("RGB"))[2 * frames.PITCH, :: frames.PITCH][1:9]
-        # Pillow merges frames that are alike.
-        shown += [pixels / 255] * round(frame.info["duration"] / histories.MILLISECONDS)
-    dark, blue = (
-        np.isclose(shown, to_rgb(colour), atol=0.02).all(axis=2)
-        for colour in (style.PARTICLE, style.SKY)
-    )
-    assert np.array_equal(dark | blue, history) and blue.any()
-    # The blue particles are a history of their own, which loses one for every five that leave.
-    left = frames.departures(history)[-1]
-    assert frames.departures(blue.astype(int))[-1] == -(-left // 5) > 1
-    assert len(movie.png) < 500 * len(history)
-
-
-def open_png(movie):
-    return Image.open(io.BytesIO(movie._repr_png_()))
-
-
-def test_departures_are_counted_when_another_takes_the_place():
-    history = np.array([[0, 1, 1], [0, 0, 1], [1, 0, 1], [1, 1, 0]])
-    assert frames.departures(history).tolist() == [0, 1, 1, 2]
-
-
 @pytest.mark.parametrize(
     ("draw", "message"),
     [
-        (lambda: display.film([[0, 1]]), "dict from a title"),
-        (lambda: display.space_time({"a": [[0, 2]]}), "0s and 1s"),
-        (lambda: display.film({"a": [[0, 1]], "b": [[0, 1, 0]]}), "same numbers"),
-        (lambda: display.film({"a": np.zeros((5, 61))}), "space_time"),
         (lambda: display.hop_graph(RING), "open lattices"),
         (lambda: display.balance(paper.Method(RING, r), "11000"), "not blocked"),
         (lambda: display.basins(paper.Method(RING, r), ["a"]), "names must be a dict"),
         (lambda: display.basins(paper.Method(Open(10, {5: r}), r)), "smaller lattice"),
     ],
-    ids=range(8),
+    ids=range(4),
 )
 def test_what_cannot_be_drawn_is_refused(draw, message):
     with pytest.raises(ValueError, match=message):
