@@ -21,7 +21,7 @@ from tasep.display import style
 
 COLUMNS = ["panel", "curve", "x_name", "y_name", "x", "y", "y_error", "z"]
 PRINT_DPI = 300
-NO_DEFAULT_LAYOUT = {"figure.autolayout": False, "figure.constrained_layout.use": False}
+NO_DEFAULT_LAYOUT: Any = {"figure.autolayout": False, "figure.constrained_layout.use": False}
 
 # What opens or closes a label's mathematics: both dollars of "rate $r$", but not that of "\$5".
 MATH_DOLLAR = re.compile(
