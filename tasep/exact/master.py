@@ -40,7 +40,7 @@ class _Equation:
         p = {bond: field.number(model.rate(bond)) for bond in model.bonds}
         graph = _explore(model)
         rates = [p[bond] for bond in graph.bonds]
-        self.index = graph.index
+        self.index = graph.numbering
         self.solver = solver(Chain(graph.levels, graph.sources, graph.targets, rates), field)
 
         crossing = np.asarray(graph.bonds) == model.L
@@ -70,7 +70,7 @@ class _Equation:
 class _Graph(NamedTuple):
     """All configurations and hops. Hop e takes `sources[e]` to `targets[e]` over `bonds[e]`."""
 
-    index: dict[bytes, int]  # from the bits of each configuration to its number
+    numbering: dict[bytes, int]  # from the bits of each configuration to its number
     levels: array  # by configuration, as `Chain` needs them
     sources: array
     targets: array

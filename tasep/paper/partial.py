@@ -15,7 +15,7 @@ from tasep.exact.plumbing import limits
 from tasep.model import Configuration, Lattice, Ring, as_configuration, as_lattice, slow_bonds
 
 if TYPE_CHECKING:
-    from tasep.simulation import Run
+    from tasep.simulation import Run, Seed
 
 State = tuple[int, ...]  # the particles in each box
 
@@ -128,7 +128,7 @@ class PartialExclusion:
         current = self.rates[0] * sum(ready)
         return float(current) if self._field.floats else sympy.factor(current)
 
-    def simulate(self, rtol: float = 1e-2, seed: int | None = None, **budget: Any) -> "Run":
+    def simulate(self, rtol: float = 1e-2, seed: "Seed" = None, **budget: Any) -> "Run":
         """c_1 by simulation, for any number of states. Takes the budgets of `tasep.simulate`."""
         from tasep.simulation import Track, simulate
 
