@@ -9,7 +9,7 @@ def test_beyond_the_paper_with_one_live_term(run_notebook):
     table = pandas.read_csv(out / "beyond_unequal_rates.csv")
     neighbours = table[(table.panel == "a") & (table.curve == "d = 1")]
     assert len(neighbours)
-    assert np.allclose(neighbours.y, neighbours.x / (neighbours.x + 1))
+    assert np.allclose(neighbours.y, 1 / (neighbours.x + 1))  # 1 - c1
 
 
 def test_an_invalid_parameter_is_named(refusal):
