@@ -21,8 +21,10 @@ from tasep import Open, simulate
 from tasep.genes import Gene, ecoli_codon_rates, lac_operon, read_genes
 
 TABLE = Path(__file__).parents[1] / "tasep" / "data" / "lac_recodings.csv"
-FOOTPRINT, SATURATING, IN_CELL = 10, 1.0, 0.02
-RTOL, SET_RTOL = 0.003, 0.01  # of the gene's current, and of a set's
+FOOTPRINT = 10
+SATURATING, IN_CELL = 1.0, 0.02  # the two initiation rates
+RTOL = 0.003  # of a gene's current
+SET_RTOL = 0.01  # of the current of one set of codons
 RECODINGS = 50  # of each gene
 SHORTEST = 100  # codons
 ESTIMATES = ["slowest_codon", "mean_dwell", "narrowest_set", "slowest_window", "entrance"]
@@ -32,8 +34,10 @@ workers_option = click.option("--workers", default=-1, help="Processes; all core
 
 
 def current(rates, alpha, rtol, rng):
+    """The simulated current of a gene with these rates."""
     model = Open.from_rates(rates, alpha, FOOTPRINT)
-    return simulate(model, rtol, int(rng.integers(2**48)), density=False).current
+    seed = int(rng.integers(2**48))
+    return simulate(model, rtol, seed, density=False).current
 
 
 def uniform_current(rate, alpha):
@@ -42,63 +46,97 @@ def uniform_current(rate, alpha):
     return entry * (rate - entry) / (rate + (FOOTPRINT - 1) * entry)
 
 
-def narrowest_set(p, alpha, rng):
-    """The least current that the codons of any one rate allow, if all others have the rate 1."""
+def narrowest_codons(p, rng):
+    """The least current that the codons of any one rate allow, if all other rates are 1.
+
+    The initiation rate is one of those others.
+    """
     least = np.inf
     for rate in np.unique(p):
-        if uniform_current(rate, alpha) > least:
+        if uniform_current(rate, SATURATING) > least:
             break  # even a whole gene of this rate would let more through
-        least = min(least, current(np.where(p == rate, rate, 1.0), alpha, SET_RTOL, rng))
+        alone = np.where(p == rate, rate, 1.0)
+        least = min(least, current(alone, SATURATING, SET_RTOL, rng))
     return least
 
 
 def rows_of(gene, number, with_set):
-    """The gene's current and its estimates, at each of the two initiation rates."""
-    p, rng = np.array(gene.rates(RATE_OF)), np.random.default_rng([1, number])
-    windows = np.convolve(1 / p, np.ones(FOOTPRINT), "valid")
-    return [
-        {
+    """The gene's current and its estimates, at each of the two initiation rates.
+
+    `number` seeds the simulations. Without `with_set`, the narrowest set is left out.
+    """
+    p = np.array(gene.rates(RATE_OF))
+    window_times = np.convolve(1 / p, np.ones(FOOTPRINT), "valid")
+    clearing_time = window_times[0]
+
+    rng = np.random.default_rng([1, number])
+    saturated = current(p, SATURATING, RTOL, rng)
+    codons_alone = narrowest_codons(p, rng) if with_set else np.nan
+    in_cell = current(p, IN_CELL, RTOL, rng)
+
+    rows = []
+    for alpha, simulated in (SATURATING, saturated), (IN_CELL, in_cell):
+        # The paper counts alpha among the slow rates, so the entrance is a set of its own.
+        entrance_alone = uniform_current(1.0, alpha)
+        row = {
             "gene": gene.name,
             "alpha": alpha,
-            "current": current(p, alpha, RTOL, rng),
+            "current": simulated,
             "slowest_codon": p.min(),
             "mean_dwell": 1 / np.mean(1 / p),
-            "narrowest_set": narrowest_set(p, alpha, rng) if with_set else np.nan,
-            "slowest_window": 1 / windows.max(),
-            "entrance": 1 / (1 / alpha + windows[0]),
+            "narrowest_set": np.minimum(codons_alone, entrance_alone),
+            "slowest_window": 1 / window_times.max(),
+            "entrance": 1 / (1 / alpha + clearing_time),
         }
-        for alpha in (SATURATING, IN_CELL)
-    ]
+        rows.append(row)
+    return rows
 
 
 def compare(genes, workers, sets_every=1):
-    tasks = (joblib.delayed(rows_of)(gene, n, n % sets_every == 0) for n, gene in enumerate(genes))
+    """A table with the rows of all the genes."""
+    tasks = []
+    for number, gene in enumerate(genes):
+        with_set = number % sets_every == 0
+        tasks.append(joblib.delayed(rows_of)(gene, number, with_set))
+
     finished = joblib.Parallel(workers, return_as="generator")(tasks)
-    return pd.DataFrame(row for rows in tqdm(finished, total=len(genes)) for row in rows)
+    rows = []
+    for rows_of_gene in tqdm(finished, total=len(genes)):
+        rows += rows_of_gene
+    return pd.DataFrame(rows)
 
 
 def summarise(table):
-    """For each estimate: the median of current / estimate, the scatter of its logarithm, and the
-    correlation between the logarithms of the two."""
+    """Print how well each estimate does at each initiation rate.
+
+    The ratio is the median of current / estimate, and the scatter is the standard deviation of its
+    logarithm. The correlation is between the logarithms of the current and of the estimate. An
+    estimate that is the same for every gene has none.
+    """
     for alpha, rows in table.groupby("alpha"):
-        logs, truth = np.log(rows[ESTIMATES]), np.log(rows.current)
-        misses = logs.rsub(truth, axis=0)
-        print(f"\nalpha = {alpha:g}: the logarithms of the currents scatter by {truth.std():.3f}")
+        log_current = np.log(rows.current)
+        log_estimates = np.log(rows[ESTIMATES])
+        log_ratios = log_estimates.rsub(log_current, axis=0)
+        varying = log_estimates.loc[:, log_estimates.nunique() > 1]
         summary = {
-            "genes": misses.count(),
-            "ratio": np.exp(misses.median()),
-            "scatter": misses.std(),
-            "correlation": logs.corrwith(truth),
+            "genes": log_ratios.count(),
+            "ratio": np.exp(log_ratios.median()),
+            "scatter": log_ratios.std(),
+            "correlation": varying.corrwith(log_current),
         }
-        print(pd.DataFrame(summary).round(3))
+        spread = log_current.std()
+        print(f"\nalpha = {alpha:g}: the logarithms of the currents scatter by {spread:.3f}")
+        print(pd.DataFrame(summary, index=ESTIMATES).round(3))
 
 
 def recoded(gene, rng):
     """The same protein, with each codon but the first drawn evenly from its synonyms."""
-    meaning = standard_dna_table.forward_table
-    synonyms = {codon: [c for c in meaning if meaning[c] == meaning[codon]] for codon in meaning}
-    start, *rest = gene.codons
-    return Gene(gene.name, [start, *(str(rng.choice(synonyms[codon])) for codon in rest)])
+    amino_acid = standard_dna_table.forward_table
+    codons = [gene.codons[0]]
+    for codon in gene.codons[1:]:
+        synonyms = [other for other in amino_acid if amino_acid[other] == amino_acid[codon]]
+        codons.append(str(rng.choice(synonyms)))
+    return Gene(gene.name, codons)
 
 
 @click.group(help=__doc__.splitlines()[0])
@@ -132,9 +170,10 @@ def genome(fasta, sets_every, out, workers):
 def recodings(workers):
     """Regenerate the table of recoded lac genes."""
     rng = np.random.default_rng(1)
-    table = compare(
-        [recoded(gene, rng) for gene in lac_operon() for _ in range(RECODINGS)], workers
-    )
+    genes = []
+    for natural in lac_operon():
+        genes += [recoded(natural, rng) for _ in range(RECODINGS)]
+    table = compare(genes, workers)
     table.to_csv(TABLE, index=False, float_format="%.4g", lineterminator="\n")
     summarise(table)
 

@@ -45,4 +45,10 @@ def test_a_genome_of_genes_with_known_estimates(script, tmp_path):
     assert row.slowest_codon == pytest.approx(rate_of["AGG"], rel=1e-4)
     assert row.slowest_window == pytest.approx(rate_of["CAC"] / 10, rel=1e-4)
     assert row.narrowest_set == pytest.approx(row.current, rel=0.06)
+
+    # In the cell the entrance is a set too. It is the narrowest, unless codons let less through.
+    entrance_alone = 0.02 * (1 - 0.02) / (1 + 9 * 0.02)
+    assert table.narrowest_set["fast", 0.02] == pytest.approx(entrance_alone, rel=1e-4)
+    assert table.narrowest_set["row", 0.02] == row.narrowest_set < entrance_alone
+
     assert (table.current < 1.02 * table[["slowest_window", "entrance"]].min(axis=1)).all()
