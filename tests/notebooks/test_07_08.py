@@ -1,7 +1,6 @@
 """Notebooks 07 and 08 away from their defaults."""
 
-import csv
-
+import pandas as pd
 import pytest
 
 from tasep import Open, solve
@@ -11,10 +10,11 @@ SHORT_GENES = ">long\nATGAAACTGCCAGCCCACTAA\n>cds_2 [gene=tiny]\nATGCCACTATAA\n"
 
 
 def curve(folder, figure, name, panel="a"):
-    with (folder / f"{figure}.csv").open(encoding="utf-8") as file:
-        rows = [x for x in csv.DictReader(file) if (x["curve"], x["panel"]) == (name, panel)]
-    assert rows
-    return [[float(row[column] or 0) for row in rows] for column in ("x", "y", "y_error")]
+    """The x, the y and the errors of one curve of a figure."""
+    table = pd.read_csv(folder / f"{figure}.csv")
+    rows = table[(table.curve == name) & (table.panel == panel)]
+    assert len(rows)
+    return rows.x.tolist(), rows.y.tolist(), rows.y_error.fillna(0).tolist()
 
 
 @pytest.fixture
@@ -31,12 +31,22 @@ def test_a_gene_shorter_than_its_ribosome_chosen_by_symbol(run_notebook, short_g
     for alpha, j, error in zip(*curve(out, "genes_initiation", "simulation"), strict=True):
         assert abs(j - 1 / (1 / alpha + sum(dwell))) < 5 * error + 1e-12
 
+    # A set is kept alone, so either the codons or the entrance have the fastest rate, 1.
+    entrance = curve(out, "genes_claim_initiation", "entrance alone", "b")
+    for alpha, ratio, error in zip(*entrance, strict=True):
+        assert abs(ratio - (1 / alpha + sum(dwell)) / (1 / alpha + 3)) < 5 * error
+    codons = curve(out, "genes_claim_initiation", "narrowest codons alone", "b")
+    for alpha, ratio, error in zip(*codons, strict=True):
+        assert abs(ratio - (1 / alpha + sum(dwell)) / (3 + max(dwell))) < 5 * error
+
 
 def test_the_critical_path_of_point_particles_on_a_short_gene(run_notebook, short_genes):
     lattice = {"type1": [500], "type2": [], "r2": 0.1, "r0": 2, "samples": 2}
     gene = {"sequence_file": short_genes, "footprint": 1, "swaps": 99}
     out = run_notebook("08", atol=0.03, rtol=0.05, **lattice, **gene)
     assert max(curve(out, "path_figure7", "type 2", "b")[1]) == 0
+    # The stored runs belong to the paper's lattice and to lacZ, and stay out of these figures.
+    assert len(curve(out, "path_figure7", "type 1", "b")[0]) == 4
     # Another number of samples is simulated, not read: two lattices give wider error bars.
     assert max(curve(out, "path_random_disorder", "L = 20")[2]) > 0.03
     rates = [ecoli_codon_rates()[codon] for codon in ("ATG", "AAA", "CTG", "CCA", "GCC", "CAC")]
