@@ -230,3 +230,22 @@ def test_nothing_is_cut_off_at_the_sliders_ends(name):
         for tile in view.tiles:
             for shape in find(tile.shapes, Line | Dots | Area):
                 assert not ((shape.points < 0) | (shape.points > [WIDTH, tile.height])).any()
+
+
+def test_long_particles():
+    view = view_of("long_particles", r=0.1, d=5, footprint=3)
+    (left, right), run = view.tiles, view.shown["run"]
+    assert rows(left) == ["○|○●○○●|○○○"]
+
+    staircase = Reading(left)
+    staircase.assert_cursor(5, 2 / 3)
+    d, c1 = staircase.read(Dots, fill=style.INK)
+    n = np.ceil(d.round() / 3)
+    assert c1 == pytest.approx(n / (n + 1))
+
+    current = Reading(right)
+    current.assert_cursor(0.1, run.current / 0.1)
+    assert current.read(Dots, fill=style.BLUE)[:, 2] == pytest.approx([0.1, run.current / 0.1])
+    estimates = current.read(Line, color=style.GREEN)
+    assert np.interp(0.1, *estimates) == pytest.approx(view.shown["estimate"] / 0.1)
+    assert_captioned(view, run)
