@@ -128,13 +128,12 @@ class _Reader:
                 fewest_missing = min(fewest_missing, missing, key=len)
             self.contents.titles += line.rstrip("\r\n") + "\n"
 
-        flag = self._form.flag
-        if len(fewest_missing) <= len(needed) / 3:  # with most of our columns, it is likely ours
-            lost = f"{self._path} has lost the column {', '.join(fewest_missing)}"
-            raise ValueError(f"{lost}. Put it back, or choose another {flag}.")
-        raise ValueError(
-            f"Choose another {flag}: {self._path} exists and is not {self._form.description}."
-        )
+        form = self._form
+        message = f"Choose another {form.flag}: {self._path} exists and is not {form.description}."
+        if len(fewest_missing) <= len(needed) / 3:
+            lost = ", ".join(fewest_missing)
+            message += f" If it was one, it has lost the column {lost}: put that back."
+        raise ValueError(message)
 
     def _headings(self, line: str, separator: str) -> list[str]:
         """A line's cells, with any heading of ours that was put in capitals back in lower case."""
