@@ -14,6 +14,15 @@ If you came for the paper, read these in order:
 
 `inference/` finds rates from a density profile, and `genes/` holds all the biology. The rest
 serves the notebooks (`display/`, `explore/`, `check.py`, `cli/`) or is plumbing (`_support/`).
+
+The code uses the paper's symbols and these words:
+
+    bond      the step from site i to site i + 1, whose rate is p_i
+    slow      a bond or a hop whose rate is a multiple of the small rate r; the others are regular
+    wall      a slow bond; a box is the stretch between two walls
+    blocked   a configuration C in which only slow hops are possible; B is the set of them
+    A0(C)     the sum of the rates of the regular hops out of C
+    f_k, c_k  the coefficients of r^k in a configuration's weight, and in the current
 """
 
 import lazy_loader

@@ -75,9 +75,12 @@ def film(lanes: Any, walls: Walls | None = None) -> Film:
 
 
 def _check_playable(lanes: list[Lane]) -> None:
-    """Refuse lanes that are too large for a film, or that cannot be played side by side."""
+    """Refuse histories that are too large for a film, or that cannot be played side by side.
+
+    A lane is one history's strip of the film, and each of its rows is a frame.
+    """
     if len({lane.rows.shape for lane in lanes}) > 1:
-        raise ValueError("The lanes of a film must have the same numbers of rows and of sites.")
+        raise ValueError("The lanes of a film must have the same numbers of frames and of sites.")
     durations = {lane.times[-1] for lane in lanes if lane.times is not None}
     if len(durations) > 1:
         raise ValueError("The lanes of a film share one clock: give them the same duration.")
@@ -85,7 +88,8 @@ def _check_playable(lanes: list[Lane]) -> None:
     frames, L = lanes[0].rows.shape
     if L > MOST_SITES or frames > MOST_FRAMES:
         raise ValueError(
-            f"A film has at most {MOST_SITES} sites and {MOST_FRAMES} rows: use space_time."
+            f"A film has at most {MOST_SITES} sites and {MOST_FRAMES} frames. "
+            "Draw a still picture with space_time instead."
         )
 
 

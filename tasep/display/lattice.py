@@ -18,7 +18,10 @@ SKETCH_Y = 1.5  # the height of the row of sites in a sketch
 
 
 def canvas(width: float, height: float, scale: float = 0.33) -> tuple[Chart, Axes]:
-    """A blank chart from (0, 0) to (width, height), at `scale` inches to the unit if that fits."""
+    """A blank chart from (0, 0) to (width, height).
+
+    `scale` is in inches to the unit. It is reduced if the chart would be over WIDEST inches wide.
+    """
     scale = min(scale, WIDEST / width)
     chart = Chart(width=width * scale, height=height * scale)
     chart.figure.set_layout_engine("none")

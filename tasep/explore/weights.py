@@ -16,19 +16,23 @@ from tasep.paper import Method, PartialExclusion
 from tasep.paper.method import Path
 
 HEIGHT = 310
-WIDEST = 8  # the largest box
+LARGEST_BOX = 8  # in sites
 L, N = 10, 5  # the ring of the excitations
 
 
-@explorer(d=Slider(1, WIDEST))
+@explorer(d=Slider(1, LARGEST_BOX))
 def boxes(d: int = 3) -> View:
     """Two slow sites d apart: the blocked configurations are the fillings of one box.
+
+    The box is the stretch between the slow sites. In a blocked configuration only slow hops are
+    possible, so these differ only in the number m of particles in the box.
 
     `shown` has their `weights`, and c_1 as `coefficients`.
     """
     process = _box(d)
     model = process.model
-    weights = {C: f[0] for C, f in expand(model, R, 1).weights.items()}
+    weights = {C: f[0] for C, f in expand(model, R, 1).weights.items()}  # f[0] is f_0(C)
+    c1 = process.current  # the box's current in units of r is the series' first coefficient
     left, right = Tile(HEIGHT), Tile(HEIGHT)
 
     left.text(10, 12, "blocked configurations")
@@ -48,9 +52,9 @@ def boxes(d: int = 3) -> View:
 
     caption = (
         f"A particle can enter {len(has_room)} of the {len(weights)} equally likely fillings, "
-        f"so c₁ = {process.current}."
+        f"so c₁ = {c1}."
     )
-    shown = {"model": model, "weights": weights, "coefficients": [process.current]}
+    shown = {"model": model, "weights": weights, "coefficients": [c1]}
     return View([left, right], caption, shown)
 
 
@@ -67,9 +71,9 @@ def _can_enter(process: PartialExclusion, m: int) -> bool:
 
 def _draw_first_coefficients(tile: Tile, d: int) -> None:
     """c1 against the size of the box, with a large dot at size d."""
-    sizes = range(1, WIDEST + 1)
+    sizes = range(1, LARGEST_BOX + 1)
     c1 = [float(_box(size).current) for size in sizes]
-    across = Axis("$d$", 0.5, WIDEST + 0.5, sizes)
+    across = Axis("$d$", 0.5, LARGEST_BOX + 0.5, sizes)
     up = Axis("$c_1$", 0.4, 1, (0.5, 0.75, 1))
     plot = Plot(tile, across, up, top=185)
     plot.cursor(d, c1[d - 1])
@@ -128,7 +132,11 @@ def _list_factors(tile: Tile, paths: list[Path]) -> None:
 
 
 def _draw_paths(tile: Tile, paths: list[Path], particle: int, hole: int) -> None:
-    """The paths on a grid of the particle's and the hole's sites, with 1/A0 at each point."""
+    """Draw the backward paths from the configuration with this particle and this hole.
+
+    Each point of the grid is a configuration of the ring, with one particle out of the queue and
+    one hole in it. It is labelled 1/A0, where A0 is the sum of the rates of its regular hops.
+    """
     particle_sites, hole_sites = range(1, L - N + 1), range(N + 1, L + 1)
     across = Axis("site of the particle", 0.5, L - N + 0.5, particle_sites)
     up = Axis("site of the hole", N + 0.5, L + 0.5, hole_sites)

@@ -166,8 +166,8 @@ def _occupations(L: int, occupied: set[int]) -> Configuration:
 
 
 def _rates_by_site(rates: Iterable[Any]) -> dict[int, Any]:
-    """The rates, numbered from 1. Refuses what would iterate over something other than them."""
-    if remedy := _why_not_a_list(rates):
+    """The rates, numbered from 1. Refuses a dict and the like, whose items are not the rates."""
+    if remedy := _advice_if_not_a_list(rates):
         raise ValueError(
             "from_rates takes a list with one rate for each site, "
             f"not this {type(rates).__name__}. {remedy}."
@@ -185,7 +185,7 @@ def _rates_by_site(rates: Iterable[Any]) -> dict[int, Any]:
     return by_site
 
 
-def _why_not_a_list(rates: Any) -> str | None:
+def _advice_if_not_a_list(rates: Any) -> str | None:
     """The remedy if `rates` is not a plain sequence of rates, or None if it is one."""
     if hasattr(rates, "columns"):
         return "Choose the column of rates, as in table['rate']"

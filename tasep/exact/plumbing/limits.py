@@ -57,7 +57,7 @@ def check_expand(window: Window, order: int, field: Field, what: str, effort: fl
     `what` is "current", "density" or "weights".
     """
     check(order, ORDER, effort, f"The order is {order}", "Lower the order")
-    _check_blocked(window, field, effort)
+    _check_system_size(window, field, effort)
 
     counts = count_reached(window, order)
     if field.floats and what != "weights":  # the compiled pass can do these
@@ -80,8 +80,11 @@ def check_slow_bond(terms: int, effort: float) -> None:
     check(4 ** min(terms, 99), 4**SLOW_BOND_TERMS, effort, cause, remedy)
 
 
-def _check_blocked(window: Window, field: Field, effort: float) -> None:
-    """Refuse a linear system on B that is too large."""
+def _check_system_size(window: Window, field: Field, effort: float) -> None:
+    """Refuse a linear system that is too large. It has an unknown for each blocked configuration.
+
+    `window` is the part of the lattice that the series needs, and `effort` multiplies the limit.
+    """
     blocked = count_blocked(window.model, sorted(window.slow))
     # Each blocked configuration costs more on a very long lattice, or with very many slow bonds.
     size = blocked * max(1, window.model.L / 100_000, len(window.slow) / 25)
@@ -92,7 +95,10 @@ def _check_blocked(window: Window, field: Field, effort: float) -> None:
     cause = f"The series has {_about(blocked)} blocked configurations in {field.kind} arithmetic"
     remedy = "Use simulate_series for c1 and c2, or simulate"
     if blocked <= UNKNOWNS["float"]:
-        remedy = "Give every other rate a number and pass floats=True, or use simulate_series"
+        remedy = (
+            "Give numbers for all rates but the small one and pass floats=True, "
+            "or use simulate_series"
+        )
     check(size, limit, effort, cause, remedy)
 
 
