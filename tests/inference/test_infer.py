@@ -3,13 +3,14 @@
 import json
 import pickle
 import warnings
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from tasep import Open, infer, simulate, solve
 from tasep.genes import ecoli_codon_rates, lac_operon
-from tasep.inference import search
+from tasep.inference import fitting, search
 from tasep.inference.observed import as_observed
 from tasep.simulation import NotConverged
 
@@ -78,6 +79,12 @@ def test_errors_match_the_scatter_of_poisson_reads(depth, alpha):
     assert all(fit.converged and fit.jammed == (alpha == 1) for fit in fits)
     assert np.mean(abs(z) < 2) > 0.92 and 0.75 < z.std() < 1.1
     assert all(abs(fit.alpha - alpha) < 3.5 * fit.alpha_error for fit in fits)
+
+
+def test_two_errors_of_alpha_reach_the_upper_end_of_its_range():
+    """The entrance is free for 0.5 ± 0.1 of the time, and alpha is the current 1 over that."""
+    found = SimpleNamespace(waits=[0.5], errors=[0.1])
+    assert 2 + 2 * fitting._alpha_error(2, found) == pytest.approx(1 / 0.3)
 
 
 def jam(L, site, wait, footprint, depth, samples):

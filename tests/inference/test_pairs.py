@@ -16,6 +16,19 @@ def test_it_is_exact_on_two_sites():
 
 
 @pytest.mark.parametrize("footprint", [1, 3])
+def test_the_bends_are_the_second_derivatives(footprint):
+    rng = np.random.default_rng(1)
+    density = rng.uniform(0.2, 0.9, 8) / footprint
+    step = 1e-4 * rng.normal(size=8)
+    below, at, above = (Pairs(density + k * step, footprint).waits for k in (-1, 0, 1))
+
+    bends = Pairs(density, footprint).bends()
+    padded = np.pad(step, (1, footprint))  # from site 0, which the entrance stands for
+    along = np.array([bends[:, i] @ padded[i : i + footprint + 1] for i in range(9)])
+    assert above - 2 * at + below == pytest.approx(-(along**2), rel=1e-3, abs=1e-14)
+
+
+@pytest.mark.parametrize("footprint", [1, 3])
 def test_the_nearest_profile_agrees_with_a_general_optimiser(footprint):
     rng = np.random.default_rng(1)
     wanted, weights = rng.uniform(0, 1.5 / (footprint + 1), 12), rng.uniform(0.5, 1, 12)

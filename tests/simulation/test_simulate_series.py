@@ -9,7 +9,9 @@ import sympy
 from scipy import stats
 
 from tasep import Open, Ring, expand, simulate_series
-from tasep.simulation import NotConverged
+from tasep.simulation import NotConverged, series
+from tasep.simulation.batches import Batches
+from tasep.simulation.driver import Request
 
 r, p = sympy.symbols("r p")
 
@@ -65,6 +67,18 @@ def test_a_bottleneck_has_no_second_order_and_the_run_still_ends():
     result = simulate_series(Open(50, {20: r, 21: r, 22: r}), r, seed=1)
     assert result.converged and result.coefficients[1] == 0
     assert result.errors[1] <= 1e-3 * result.coefficients[0] ** 2
+
+
+def test_noise_that_leaves_c2_alone_gives_it_no_error():
+    """c2 is -B/A², so it stays -3 in batches whose B is 3A², however A scatters."""
+    meter = series._SeriesMeter(series._track(Open(3, {2: r}), r, [2]))
+    meter.measure(Request("rtol", 0.1, 1, None, None))
+    A = np.linspace(1.99, 2.01, 8)
+    meter.batches = Batches(8, laps=10**9)  # so long that nothing can have been missed
+    meter.batches.add(np.array([A, 3 * A**2]), np.ones((2, 8)))
+
+    (_, c2), (c1_error, c2_error) = meter.coefficients()
+    assert c2 == pytest.approx(-3, rel=1e-4) and c2_error < 0.1 * c1_error
 
 
 def test_both_coefficients_reach_rtol():
