@@ -2,11 +2,11 @@
 
     text        bytes to text
     rows        text or a workbook to rows of cells, with `separators` for delimited text
-    table       rows to titles, a header and columns
+    table       rows to titles, a header and columns, with `upright`, `body` and `header`
     columns     the choice of a column for a role, and the options that a refusal shows
     rates       the rates of sites or codons; or else
-    layouts     the values of each gene, with `roles` for a row a codon, and `gene_rows`
-    profiles    the public readers, with `bases` and `ends` to lay each profile along its gene
+    profiles    the choice among the `layouts` of profiles, which are `three_lines`, `gene_rows`
+                and `codon_rows` with its `roles`; then `bases` and `ends` fit each to its gene
 
 `cells`, `numbers` and `headings` are the vocabulary that they share.
 

@@ -143,12 +143,12 @@ def is_word(cell: Cell) -> bool:
 
 @lru_cache(maxsize=4096)
 def is_name(cell: Cell) -> bool:
-    """Whether the cell could name a gene, as lacZ and 18S could, and ATG, + and 12 could not."""
+    """Whether the cell could name a gene, as lacZ and 18S could, and ATG, + and TRUE could not."""
     if not isinstance(cell, str) or is_number(cell) or codon(cell):
         return False
     if is_value(cell):
         return bool(_NAME_AFTER_DIGITS.fullmatch(cell))
-    return any(map(str.isalpha, cell))
+    return any(map(str.isalpha, cell)) and cell.lower() not in ("true", "false")
 
 
 def is_identifier(cell: Cell) -> bool:

@@ -10,10 +10,11 @@ from itertools import pairwise
 
 from Bio.Data.IUPACData import protein_letters_1to3
 
+from tasep.genes.readers.body import TITLE_OR_ROW, is_total
 from tasep.genes.readers.cells import Row, codon, is_gap, is_identifier, is_name, is_number
 from tasep.genes.readers.headings import GENE, SITE, TOTAL, is_aside, is_key, is_label, spaced
 from tasep.genes.readers.numbers import counts_up, whole, wholes
-from tasep.genes.readers.table import TITLE_OR_ROW, Column, Table, is_total
+from tasep.genes.readers.table import Column, Table
 from tasep.genes.readers.text import FileError
 
 Name = str | int | None  # a column's heading or its number from 1, if the user gave one
@@ -52,6 +53,10 @@ def gene_column(table: Table, other_headings: str) -> Column | None:
     return None
 
 
+def _says_names(column: Column) -> bool:
+    return bool(re.search(r"\b(name|id)$", spaced(column.heading)))
+
+
 def _holds_names(column: Column) -> bool:
     """Whether its cells could name genes, and are not just amino acids.
 
@@ -59,7 +64,7 @@ def _holds_names(column: Column) -> bool:
     id vouches for those.
     """
     like_codons = column.count(codon)
-    if re.search(r"\b(name|id)$", spaced(column.heading)):
+    if _says_names(column):
         is_one_of_a_few = like_codons and len(column.tally) <= 3
         if is_one_of_a_few or column.is_mostly(is_identifier):
             return True
@@ -223,7 +228,7 @@ def fill(
     if len(fitting) > 1:
         kind = "numeric columns" if role == "value" else f"columns that could be the {role}"
         advice = f"If one of them {right}, name it with {options(table, role, fitting[:9])}"
-        raise FileError(f"there are several {kind}: {_listed(fitting)}. {advice}.", table.line)
+        raise FileError(f"there are several {kind}: {_listed(fitting[:20])}. {advice}.", table.line)
     return fitting[0] if fitting else None
 
 
@@ -259,7 +264,12 @@ def _name_to_type(table: Table, column: Column) -> str:
 
 
 def _listed(columns: list[Column]) -> str:
-    return ", ".join(column.heading or str(column.index + 1) for column in columns)
+    """The columns' headings. One that has none is shown by its number and its first cell."""
+    names = []
+    for column in columns:
+        first = str(next(iter(column.tally)))[:20]
+        names.append(column.heading or f"{column.index + 1} (which begins {first!r})")
+    return ", ".join(names)
 
 
 def prefer(columns: list[Column], test: Callable[[Column], object]) -> list[Column]:

@@ -6,9 +6,11 @@ the number of the values or their sum. Nor are the gaps that pad the rows to one
 
 import math
 import re
+import warnings
 from dataclasses import dataclass, field
 from itertools import pairwise, product
 
+from tasep.genes.readers.body import is_total
 from tasep.genes.readers.cells import (
     Cell,
     Row,
@@ -21,10 +23,13 @@ from tasep.genes.readers.cells import (
     is_value,
     is_word,
 )
-from tasep.genes.readers.headings import is_key, meaning
+from tasep.genes.readers.header import is_prose, words_of
+from tasep.genes.readers.headings import is_key, meaning, warn_of_other_sites
+from tasep.genes.readers.layouts import Profile, Request, attempt, with_values
 from tasep.genes.readers.numbers import counts_up, decimal_mark, most, to_float, whole
-from tasep.genes.readers.roles import PLAIN_TABLE
-from tasep.genes.readers.table import is_prose, is_total, words_of
+from tasep.genes.readers.roles import (
+    PLAIN_TABLE,
+)
 from tasep.genes.readers.text import FileError
 
 # The roles of the cells that are not codons.
@@ -76,6 +81,31 @@ def read_gene_rows(rows: list[Row]) -> GeneRows | None:
     return genes
 
 
+def from_gene_rows(genes: GeneRows, request: Request) -> list[Profile]:
+    """A profile for each row. A lone row is named after its file, as a lone column is."""
+    is_lone = len(genes.rows) == 1
+    column = "each gene's row"
+    if is_lone:
+        column = f"the row {as_name(genes.rows[0].cell(0))!r}"
+    elif len(genes.headings) == 2:
+        column += f", {genes.headings[1]!r}"
+    warn_of_other_sites(request.path, [column, *genes.headings])
+
+    roles: tuple[tuple[str, str], ...] = ()
+    if genes.dropped:
+        roles = (("not codons", "; ".join(genes.dropped)),)
+    for doubt in genes.doubts:
+        warnings.warn(f"{request.path}: {doubt}. Is that wrong? {PLAIN_TABLE}.", stacklevel=4)
+
+    profiles = []
+    for row, values in zip(genes.rows, genes.values, strict=True):
+        name = request.file_name if is_lone else as_name(row.cell(0))
+        profile = Profile(name, row.line, column, roles=roles)
+        cells = [(row.line, cell) for cell in values]
+        profiles.append(attempt(with_values, profile, cells, genes.mark))
+    return profiles
+
+
 def _has_run_of_values(row: Row) -> bool:
     """Whether two values stand side by side, as they do not in "Grown at 30 C for 2 hours"."""
     filled = [cell for cell in row.cells if cell != ""]
@@ -93,7 +123,7 @@ def _are_genes(data: list[Row], above: list[Row]) -> bool:
     are_codons = sum(map(bool, map(codon, names))) > 3 and most(map(codon, names))  # unlike gag
     if 2 * len(names) <= len(data) or are_codons:
         return False
-    if len(data) == 1 and (meaning(str(data[0].cell(0)).lower()) or data[0].number_count < 4):
+    if len(data) == 1 and (meaning(str(data[0].cell(0))) or data[0].number_count < 4):
         return False  # the row is headed as a quantity, and names no gene
 
     width = max(len(row.cells) for row in data)

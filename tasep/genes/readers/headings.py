@@ -76,6 +76,7 @@ _P_OR_E_SITE = re.compile(
     """,
     re.VERBOSE,
 )
+_GENE_ENDING_IN_S = re.compile(r"(?<=[a-z])S$")  # rpoS is not rpo in seconds
 _WORD_BREAK = re.compile(
     r"""
     _                           # read_count
@@ -97,7 +98,7 @@ def meaning(text: str, title: bool = False) -> str:
     A heading is about the first quantity that it names, so "rate (from dwell time)" is a rate. A
     `title` may be about any of them, and the one that must not be missed is time.
     """
-    words = spaced(text)
+    words = spaced(_GENE_ENDING_IN_S.sub("s", text))
     matches = [*_RATE_OR_TIME.finditer(words), *_OTHER_QUANTITY.finditer(words)]
     named = [str(match.lastgroup) for match in matches]
     if title and "time" in named:

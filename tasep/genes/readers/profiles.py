@@ -1,18 +1,45 @@
 """Ribosome profiles, checked against their genes' sequences; and mean densities by gene."""
 
+import re
 import warnings
 from pathlib import Path
+from statistics import mode
 
 from tasep.genes.gene import read_records
 from tasep.genes.readers import columns
-from tasep.genes.readers.cells import as_name, is_gap
+from tasep.genes.readers.cells import (
+    Row,
+    as_name,
+    content_of,
+    is_gap,
+    without_margin,
+)
+from tasep.genes.readers.codon_rows import from_codon_rows
 from tasep.genes.readers.ends import Ends, with_sequences, without_sequences
-from tasep.genes.readers.layouts import MOST_VALUES, Profile, Request, attempt, from_rows
-from tasep.genes.readers.numbers import read_numbers
-from tasep.genes.readers.roles import Names
+from tasep.genes.readers.gene_rows import from_gene_rows, read_gene_rows
+from tasep.genes.readers.headings import SITE
+from tasep.genes.readers.layouts import MOST_VALUES, Profile, Request, attempt
+from tasep.genes.readers.numbers import (
+    read_numbers,
+    whole,
+)
+from tasep.genes.readers.roles import (
+    PLAIN_TABLE,
+    Names,
+)
 from tasep.genes.readers.rows import read_rows
 from tasep.genes.readers.table import by_key, read_table
 from tasep.genes.readers.text import FileError, reading
+from tasep.genes.readers.three_lines import from_three_lines, has_three_lines
+from tasep.genes.readers.upright import upright
+
+_TRACK_LINE = re.compile(
+    r"""
+    ^ track \  .* type=(?P<type> bedGraph | wiggle)  # track name=reads type=bedGraph
+    | ^ (variable | fixed) Step \                    # fixedStep chrom=chrI, which is of a wiggle
+    """,
+    re.VERBOSE | re.MULTILINE,
+)
 
 
 def read_profiles(
@@ -58,7 +85,7 @@ def read_profiles(
     ends = Ends(start, stop, past_stop)
 
     with reading(path):
-        profiles = from_rows(read_rows(path, MOST_VALUES, names=True), request)
+        profiles = _from_rows(read_rows(path, MOST_VALUES, names=True), request)
         if sequences:
             records = read_records(sequences, genetic_code, gff)
             profiles = with_sequences(profiles, records, ends, request)
@@ -70,6 +97,60 @@ def read_profiles(
         advice = "If they had no reads, pass absent_is_zero=True (--absent-is-zero)."
         warnings.warn(f"{path}: positions with no row ({absent}) are gaps. {advice}", stacklevel=2)
     return [attempt(_long_enough, profile) for profile in profiles]
+
+
+def _from_rows(rows: list[Row], request: Request) -> list[Profile]:
+    """The genes in whichever layout the rows have."""
+    unindented = without_margin(rows)
+    content = content_of(unindented)
+    _check_not_a_track(content[:100])
+
+    if has_three_lines(content[:100]):
+        return from_three_lines(content)
+    _check_not_two_lines(content)
+
+    if request.names.value is None:
+        if genes := read_gene_rows(unindented):
+            return from_gene_rows(genes, request)
+        return from_codon_rows(read_table(upright(rows)), rows, request)
+    return from_codon_rows(read_table(rows), rows, request)
+
+
+def _check_not_a_track(rows: list[Row]) -> None:
+    """Refuse a genome browser's track, which is known by its first rows."""
+    top = "\n".join(map(str, rows[:5]))
+    if said := _TRACK_LINE.search(top):
+        kind = said["type"] or "wiggle"
+    elif _are_intervals(rows) and not any(map(SITE.fullmatch, top.split())):
+        kind = "bedGraph"
+    else:
+        return
+    advice = "Give a table of gene, codon position and reads, placed by their A site"
+    raise FileError(f"it is a {kind} track, which counts by base. {advice}.")
+
+
+def _are_intervals(rows: list[Row]) -> bool:
+    """Whether three or more rows are a chromosome, the next interval on it, and a value."""
+    if not rows:
+        return False
+    chromosome = mode(row.cell(0) for row in rows)
+    data = [row for row in rows if row.cell(0) == chromosome and len(row.cells) == 4]
+
+    ends = []
+    for row in data:
+        start, end = whole(row.cell(1)), whole(row.cell(2))
+        if start is None or end is None:
+            return False
+        ends += [start, end]
+    return ends == sorted(ends) and len(set(ends)) > len(data) > 2
+
+
+def _check_not_two_lines(content: list[Row]) -> None:
+    """Refuse several genes that are named as in FASTA, but have no line of sequence."""
+    names = [row for row in content if not row.number_count and re.match(r">\w", str(row.cell(0)))]
+    if len(names) > 1:
+        problem = "genes are named after >, but have no line of codons above their values"
+        raise FileError(f"{problem}. {PLAIN_TABLE}.", names[0].line)
 
 
 def _long_enough(profile: Profile) -> Profile:

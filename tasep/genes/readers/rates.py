@@ -13,22 +13,16 @@ from typing import NamedTuple
 from Bio.Data.CodonTable import unambiguous_dna_by_id
 
 from tasep.genes.readers import columns
+from tasep.genes.readers.body import TITLE_OR_ROW, is_total
 from tasep.genes.readers.cells import Cell, Row, codon, is_gap, is_name, is_value
 from tasep.genes.readers.columns import Name
+from tasep.genes.readers.header import NUMBERED_TITLE
 from tasep.genes.readers.headings import TOTAL, meaning, warn_of_other_sites
 from tasep.genes.readers.numbers import counts_up, read_numbers, whole, wholes
 from tasep.genes.readers.rows import read_rows
-from tasep.genes.readers.table import (
-    NUMBERED_TITLE,
-    TITLE_OR_ROW,
-    Column,
-    Table,
-    by_key,
-    is_total,
-    read_table,
-    upright,
-)
+from tasep.genes.readers.table import Column, Table, by_key, read_table
 from tasep.genes.readers.text import FileError, reading
+from tasep.genes.readers.upright import upright
 
 SENSE = set(unambiguous_dna_by_id[1].forward_table)
 _MITOCHONDRIAL_STOPS = {"AGA", "AGG"}  # of vertebrates

@@ -98,7 +98,7 @@ def _data_rows(table: Table, gene: Column | None) -> list[Row]:
     rows = columns.without_totals(table, gene)
     if gene is None:
         return rows
-    headers = [row.cells for row in table.above if row.line == table.line]
+    headers = [row.cells for row in table.above if row.line >= table.line]
     return [row for row in rows if row.cells not in headers]
 
 
@@ -114,7 +114,11 @@ def _by_gene(rows: list[Row], gene: Column | None) -> Genes:
 
 def _gene_column(table: Table, names: Names) -> Column | None:
     found = columns.gene_column(table, "name|id")
-    return fill(table, "gene", names.gene, [found] if found else [])
+    gene = fill(table, "gene", names.gene, [found] if found else [])
+    if gene and gene.is_mostly(is_gap):
+        problem = f"{gene} is empty in most rows"
+        raise FileError(f"{problem}. Write the gene's name in each of its rows.", table.line)
+    return gene
 
 
 def check_not_a_row_for_each_gene(table: Table, names: Names) -> None:

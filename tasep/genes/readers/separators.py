@@ -4,8 +4,8 @@ import csv
 import re
 import sys
 from collections import Counter
-from collections.abc import Collection
-from itertools import pairwise
+from collections.abc import Collection, Iterable
+from itertools import chain, pairwise
 
 from tasep.genes.readers.cells import Cell, Row, codon, is_gap, is_number, is_value, typed
 from tasep.genes.readers.headings import TOTAL, is_key
@@ -33,6 +33,7 @@ _ONE_CELL = re.compile(
 )
 _RULER = re.compile(r"\|? ([ :]* -{3,} [ :]* \|)+ [ :-]*", re.VERBOSE)  # Markdown's |---|---|
 _PAIR = re.compile(r"\s* \d[\d.]* , [\d.,]+ \s*", re.VERBOSE)  # 1,5 or 1,8.89
+_CELL_AND_TABS = re.compile(r"([^\t]+)(\t+)")
 _EVERYWHERE = range(sys.maxsize)
 _MOST_VOTERS = 200
 
@@ -151,28 +152,27 @@ def _counts_lines(numbers: tuple[str, ...]) -> bool:
 def _tabs_align(lines: list[str]) -> bool:
     """Whether two tabs in a row only line the cells up, rather than leave an empty cell.
 
-    In a table they do if the rows differ in their tabs, but not in their number of filled cells.
-    In a long row they do if they follow just the short cells, three times or more.
+    They do if they follow just the short cells. That is judged column by column in a table whose
+    rows all have as many filled cells, and otherwise only where a row has three such pairs.
     """
     if not any("\t\t" in line.strip() for line in lines):
         return False
-    rows = [line.rstrip().split("\t") for line in lines if "\t" in line.strip()]
-    rows = [row for row in rows if not TOTAL.match(row[0])] or rows
-    filled_counts = {len(row) - row.count("") for row in rows}
-    differ_only_in_tabs = len(filled_counts) == 1 and len(set(map(len, rows))) > 1
-    # With no header, two rows can agree by chance, and so can the long rows of genes.
-    is_table = not any(map(is_number, rows[0])) or (len(rows) > 2 and max(filled_counts) <= 5)
-    if differ_only_in_tabs and is_table:
-        return True
+    data = [line.strip() for line in lines if not TOTAL.match(line)]
+    rows = list(filter(None, map(_CELL_AND_TABS.findall, data)))
 
-    before_one: set[int] = set()  # the lengths of the cells that one tab follows
-    before_two: set[int] = set()
-    for row in rows:
-        for cell, following in pairwise(row):
-            lengths = before_one if following else before_two
-            lengths.add(len(cell))
-    has_three = any(len(re.findall(r"\t\t+", line.strip())) >= 3 for line in lines)
-    return has_three and max(before_two) < min(before_one - {0}, default=sys.maxsize)
+    is_table = len(set(map(len, rows))) == 1
+    differ_in_tabs = len({line.count("\t") for line in data} - {0}) > 1
+    if is_table and differ_in_tabs and len(rows[0]) < 10:
+        return all(map(_shorter_cells_have_more_tabs, zip(*rows, strict=True)))
+
+    has_three_pairs = any(len(re.findall(r"\t\t+", line)) >= 3 for line in data)
+    return has_three_pairs and _shorter_cells_have_more_tabs(chain(*rows))
+
+
+def _shorter_cells_have_more_tabs(cells_and_tabs: Iterable[tuple[str, str]]) -> bool:
+    """Whether a cell's length fixes the number of tabs after it, and more length means fewer."""
+    found = sorted({(len(cell), len(tabs)) for cell, tabs in cells_and_tabs})
+    return all(tabs >= next_tabs for (_, tabs), (_, next_tabs) in pairwise(found))
 
 
 def _places_parted_by_spaces(lines: list[str]) -> Collection[int]:
@@ -237,7 +237,9 @@ def _kind_of_word(word: str) -> str:
 
 def _has_value_among_words(cell: str) -> bool:
     words = cell.split()
-    return len(words) > 1 and not is_number(cell.strip()) and any(map(is_value, words))
+    if len(words) < 2 or is_number(cell.strip()):
+        return False
+    return any(is_value(word) or codon(word) for word in words)
 
 
 def _split(text: str, separator: str, spaced_places: Collection[int], line: int) -> list[Cell]:

@@ -149,6 +149,9 @@ def _note_doubts(sample, style, fields, header_kind):
     if has_header and all(field.heading[:1].isdigit() for field in headed):
         sample.doubts.add("the only heading over numbers begins with a digit, as they do")
 
+    if style.name == "aligned tabs" and not has_header:
+        sample.add_twin("with no header, tabs that align the columns are also empty columns")
+
     is_pair_of_wholes = len(fields) == 2 and all(_is_whole(field) for field in fields)
     if style.name == "comma" and is_pair_of_wholes and not has_header:
         sample.add_twin("a lone comma parts two whole numbers, or is a decimal mark")

@@ -92,8 +92,10 @@ class Style:
         marked = [text for text in texts if "." in text or "," in text]
         if marked and all(map(LIKE_THOUSANDS.fullmatch, marked)):
             self.sample.doubts.add("a mark could be decimal or separate thousands")
-            if len(marked) == len(texts) and self.thousands and "." in marked[0]:
-                self.sample.add_twin("every number has one point, which separates thousands")
+            has_hundreds = any(len(text) == 3 for text in texts)
+            look_decimal = "." in marked[0] and 2 * len(marked) >= len(texts) and not has_hundreds
+            if look_decimal and self.thousands:
+                self.sample.add_twin("most numbers have one point, which separates thousands")
 
     def quoted(self, cell):
         text = self.text(cell)

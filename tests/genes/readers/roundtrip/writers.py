@@ -244,10 +244,11 @@ def note_gene_doubts(sample, fields):
         return
     if "names: numbers" in sample.forms:
         sample.doubts.add("genes are named by numbers, and no heading says so")
+        sample.has_names = len(sample.truth) > 1 or sample.layout == "mean densities"
     if "names: like other things" in sample.forms:
         sample.doubts.add("genes are named like codons or amino acids, and no heading says so")
-        if set(gene.cells) & {"gag", "tat", "cat"}:
-            sample.add_twin("a gene is named like a codon, and no heading says that it is a gene")
+        if set(gene.cells) & {"gag", "tat", "cat", "N"}:
+            sample.add_twin("with no heading, a gene is named like a codon or an amino acid")
     if has_header or roles[0] != "gene":
         sample.doubts.add("no heading says which column names the genes")
         sample.has_names = len(sample.truth) > 1 or sample.layout == "mean densities"
