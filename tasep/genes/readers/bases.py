@@ -35,7 +35,8 @@ def counts_bases(profiles: list[Profile], ratios: list[float]) -> bool:
         return True
     if _SAYS_CODONS.search(headings):
         return False
-    return most(ratio > 2 for ratio in ratios) or _codons_repeat(profiles) or _has_period(profiles)
+    has_too_many_values = most(ratio > 2 for ratio in ratios)
+    return has_too_many_values or _codons_repeat(profiles) or _has_period(profiles)
 
 
 def _neighbouring_codons(profiles: list[Profile]) -> list[tuple[str, str]]:
@@ -72,7 +73,9 @@ def _has_period(profiles: list[Profile]) -> bool:
         sharing += sum(math.comb(count, 2) for count in peaks.values())
 
     deviation = math.sqrt(2 / 9 * pairs)
-    return sharing > 3 / 8 * pairs and sharing > pairs / 3 + 8 * deviation
+    is_strong = sharing > 3 / 8 * pairs
+    is_beyond_chance = sharing > pairs / 3 + 8 * deviation
+    return is_strong and is_beyond_chance
 
 
 def _peaks_by_frame(values: list[float]) -> Counter[int]:

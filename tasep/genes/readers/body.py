@@ -28,24 +28,24 @@ from tasep.genes.readers.text import FileError
 TITLE_OR_ROW = "this could be a title or a row. Correct the row, or put # before the title."
 _WORD_AND_NUMBER = re.compile(r"[A-Z][a-z]{3,} \d+")  # Lane 4, but not Ala 4
 DATE = re.compile(r"\d{4}-\d\d-\d\d")
-_MOST_SAMPLED = 200
+_MOST_SAMPLED = 30
 
 
 class Shape:
     """The places at which a table's rows have numbers and codons.
 
-    They are taken from the lower half of the rows, where there are no titles.
+    They are taken from a `sample` of the last rows, where there are no titles.
     """
 
     def __init__(self, rows: list[Row]) -> None:
         candidates = [row for row in content_of(rows) if _has_value_or_codon(row)]
         if not candidates:
             raise FileError("it holds no numbers. Give one for each site.")
-        candidates = [x for x in candidates if not is_total(x) and not is_units(x)] or candidates
-        lower = candidates[len(candidates) // 2 :]
-        self.sample = lower[:: 1 + len(lower) // _MOST_SAMPLED]
+        last_rows = candidates[-2 * _MOST_SAMPLED :]
+        plain = [row for row in last_rows if not is_total(row) and not is_units(row)] or last_rows
+        self.sample = plain[len(plain) // 2 :]
         self.width = mode(len(row.cells) for row in reversed(self.sample))
-        self.is_double_spaced = all(b.line > a.line + 1 for a, b in pairwise(lower))
+        self.is_double_spaced = all(b.line > a.line + 1 for a, b in pairwise(self.sample))
 
         self.number_places, self.codon_places = [], []
         for place in range(max(len(row.cells) for row in self.sample)):
@@ -71,7 +71,8 @@ class Shape:
 
         cells = [row.cell(place) for place in self.number_places]
         values = list(filter(is_value, cells))
-        if all(map(is_name, values)) and (any(map(is_word, cells)) or self.lacks_codon(row)):
+        has_headings = any(map(is_word, cells)) or self.lacks_codon(row)
+        if has_headings and all(map(is_name, values)):
             return False  # 30C is a heading among headings, and a damaged number among numbers
         return bool(values)
 
@@ -130,7 +131,7 @@ class Shape:
 
 
 def _has_value_or_codon(row: Row) -> bool:
-    return any(is_value(cell) or codon(cell) for cell in row.cells)
+    return row.number_count > 0 or any(is_value(cell) or codon(cell) for cell in row.cells)
 
 
 def _is_a_number_place(place: int, rows: list[Row]) -> bool:

@@ -8,6 +8,7 @@ import re
 from dataclasses import dataclass, field
 from datetime import date
 from functools import lru_cache
+from itertools import product
 
 Cell = float | str | date
 
@@ -20,7 +21,8 @@ _NUMBER = re.compile(
     """,
     re.VERBOSE | re.ASCII | re.IGNORECASE,
 )
-_GAP = re.compile(r"| n/?a | nan | null | none | \#N/A | [-?.]", re.VERBOSE | re.IGNORECASE)
+_GAPS = {"", "na", "n/a", "nan", "null", "none", "#n/a", "-", "?", "."}
+_CODONS = set(map("".join, product("ACGT", repeat=3)))
 _DAMAGED_NUMBER = re.compile(
     r"""
     (?! 1/[a-z])                    # 1/s is a unit
@@ -117,13 +119,15 @@ def typed(value: object) -> Cell:
 @lru_cache(maxsize=4096)
 def is_number(cell: Cell) -> bool:
     """Whether the cell is one number, with either decimal mark."""
-    return isinstance(cell, float) or bool(_NUMBER.fullmatch(str(cell)))
+    if not isinstance(cell, str):
+        return isinstance(cell, float)
+    is_plain = cell.isascii() and cell.replace(".", "", 1).isdigit()  # the usual case, and quick
+    return is_plain or bool(_NUMBER.fullmatch(cell))
 
 
-@lru_cache(maxsize=4096)
 def is_gap(cell: Cell) -> bool:
     """Whether the cell is empty, or says that there is no value, as NA and - do."""
-    return isinstance(cell, str) and bool(_GAP.fullmatch(cell))
+    return isinstance(cell, str) and cell.lower() in _GAPS
 
 
 @lru_cache(maxsize=4096)
@@ -172,4 +176,4 @@ def as_name(cell: Cell) -> str:
 def codon(cell: Cell) -> str:
     """The cell as a codon in DNA letters, or "" if it is none."""
     letters = str(cell).upper().replace("U", "T")
-    return letters if re.fullmatch("[ACGT]{3}", letters) else ""
+    return letters if letters in _CODONS else ""

@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
 from tasep.genes.readers.cells import (
@@ -90,7 +91,7 @@ class _LongTable:
     def __init__(self, roles: Roles, genes: Genes, request: Request) -> None:
         self.roles = roles
         self.request = request
-        body = [row for rows in genes.values() for row in rows]
+        body = list(chain(*genes.values()))
         self.mark = decimal_mark((row.line, row.cell(roles.value.index)) for row in body)
 
         self.positions: dict[Row, int | None] = {}
@@ -127,11 +128,14 @@ class _LongTable:
             problem = f"its positions seem to count bases. {_COUNT_CODONS}."
         elif self.roles.gene and not name:
             problem = "this row names no gene. Write the gene's name in each of its rows."
+        if not self.roles.gene:
+            name = self.request.file_name
+        has_start = False if self.first == 2 else None
         return Profile(
-            name if self.roles.gene else self.request.file_name,
+            name,
             rows[0].line,
             str(self.roles.value),
-            has_start=False if self.first == 2 else None,
+            has_start=has_start,
             problem=problem,
             roles=tuple(labels.items()),
         )

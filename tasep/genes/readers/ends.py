@@ -55,7 +55,8 @@ def _look_up(
     index = GeneIndex(records)
     codons = {}
     # A lone profile that is named after its file fits a lone sequence of any name.
-    is_alone = len(profiles) == len(records) == 1 and Path(path).name.startswith(profiles[0].name)
+    is_named_after_file = Path(path).name.startswith(profiles[0].name)
+    is_alone = is_named_after_file and len(profiles) == len(records) == 1
 
     def look_up(profile: Profile) -> Profile:
         found = [0] if is_alone else index.find(profile.name)
@@ -98,16 +99,20 @@ def _laid(
     may_run_on = ends.past_stop is None and (own_codons or has_unmarked_utrs)
     if difference := _difference(own_codons, codons):
         raise _disagreement(difference)
-    if (surplus < expected and fill is None) or (surplus > expected and not may_run_on):
+    is_too_short = surplus < expected and fill is None
+    is_too_long = surplus > expected and not may_run_on
+    if is_too_short or is_too_long:
         raise _disagreement(f"it has {len(profile.values)} values for {len(codons)} codons")
 
     tail = [] if fill is None else [fill] * -surplus
     # Where the sequence lacks its stop codon, the file's own codons may have it.
     pairs = zip_longest(codons, own_codons[: len(codons)], fillvalue="")
+    codons = [from_gene or from_file for from_gene, from_file in pairs]
+    values = profile.values[: len(codons)] + tail
     return replace(
         profile,
-        values=profile.values[: len(codons)] + tail,
-        codons=[from_gene or from_file for from_gene, from_file in pairs],
+        values=values,
+        codons=codons,
         has_start=has_start,
         has_stop=has_stop,
         past_stop=max(surplus, 0),

@@ -8,7 +8,7 @@ import math
 import re
 import warnings
 from dataclasses import dataclass, field
-from itertools import pairwise, product
+from itertools import filterfalse, pairwise, product
 
 from tasep.genes.readers.body import is_total
 from tasep.genes.readers.cells import (
@@ -26,7 +26,7 @@ from tasep.genes.readers.cells import (
 from tasep.genes.readers.header import is_prose, words_of
 from tasep.genes.readers.headings import is_key, meaning, warn_of_other_sites
 from tasep.genes.readers.layouts import Profile, Request, attempt, with_values
-from tasep.genes.readers.numbers import counts_up, decimal_mark, most, to_float, whole
+from tasep.genes.readers.numbers import counts_up, decimal_mark, to_float, whole
 from tasep.genes.readers.roles import (
     PLAIN_TABLE,
 )
@@ -62,8 +62,8 @@ class GeneRows:
 def read_gene_rows(rows: list[Row]) -> GeneRows | None:
     """The genes, if below any titles each row is a name of its own and then its values."""
     content = content_of(rows)
-    first = next((row for row in content if _has_run_of_values(row)), None)
-    if first is None:
+    first = next(filter(_has_run_of_values, content), None)
+    if first is None or is_total(first):
         return None
     data = [row for row in content[content.index(first) :] if not is_total(row)]
     above = rows[: rows.index(first)]
@@ -71,7 +71,9 @@ def read_gene_rows(rows: list[Row]) -> GeneRows | None:
         return None
     _check_not_lists(data)
 
-    located = [(row.line, cell) for row in data for cell in row.cells[1:]]
+    located = []
+    for row in data:
+        located += [(row.line, cell) for cell in row.cells[1:]]
     values = [row.written_cells()[1:] for row in data]
     genes = GeneRows(data, values, decimal_mark(located), _short_header(above, data))
     # A row with no values becomes a bad record, and has no say in what the columns are.
@@ -108,36 +110,59 @@ def from_gene_rows(genes: GeneRows, request: Request) -> list[Profile]:
 
 def _has_run_of_values(row: Row) -> bool:
     """Whether two values stand side by side, as they do not in "Grown at 30 C for 2 hours"."""
-    filled = [cell for cell in row.cells if cell != ""]
+    filled = (cell for cell in row.cells if cell != "")
     return any(is_value(a) and is_value(b) for a, b in pairwise(filled))
 
 
 def _are_genes(data: list[Row], above: list[Row]) -> bool:
-    """Whether the rows have names of their own, and are too long or uneven to be a table.
+    """Whether each of the rows of `data` is a gene.
 
     A table of genes by samples looks alike. But it has a heading for each column, or else its rows
-    are even and have fewer than ten values.
+    are short and even.
     """
-    names = {row.cell(0) for row in data}
-    names = {name for name in names if is_name(name) or codon(name)}
-    are_codons = sum(map(bool, map(codon, names))) > 3 and most(map(codon, names))  # unlike gag
-    if 2 * len(names) <= len(data) or are_codons:
+    if not _have_own_names(data) or _has_column_of_positions(data):
         return False
-    if len(data) == 1 and (meaning(str(data[0].cell(0))) or data[0].number_count < 4):
-        return False  # the row is headed as a quantity, and names no gene
+    if len(data) == 1:
+        is_headed_as_quantity = meaning(str(data[0].cell(0)))  # as in counts,93,17,88
+        if is_headed_as_quantity or data[0].number_count < 4:
+            return False
+    elif not _are_long_or_uneven(data):
+        return False
+    return not _has_full_header(data, above)
 
-    width = max(len(row.cells) for row in data)
-    lengths = {_longest_run(row) for row in data if _has_run_of_values(row)}
-    is_uneven = len(lengths) > 1 or len(data) == 1 or any(is_gap(row.cells[-1]) for row in data)
-    if max(lengths) < (4 if is_uneven else 10) or _has_column_of_positions(data):
+
+def _have_own_names(data: list[Row]) -> bool:
+    """Whether most rows begin with a name of their own. A few may look like codons, as gag does."""
+    first_cells = {row.cell(0) for row in data}
+    names = set(filter(is_name, first_cells))
+    like_codons = set(filter(codon, first_cells))
+    if len(like_codons) > max(3, len(names)):
         return False
-    if len(data) > 1 and counts_up(data[0].cells) and data[0].number_count > 3:
-        return False  # a header of codon numbers
-    return not any(len(row.cells) >= width - 1 and not is_prose(row) for row in content_of(above))
+    return len(names | like_codons) > len(data) / 2
+
+
+def _are_long_or_uneven(data: list[Row]) -> bool:
+    """Whether some row has ten values, or has four and the rows differ in length or are padded."""
+    lengths = {_longest_run(row) for row in data if _has_run_of_values(row)}
+    is_padded = any(is_gap(row.cells[-1]) for row in data)
+    needed = 4 if len(lengths) > 1 or is_padded else 10
+    return max(lengths, default=0) >= needed
+
+
+def _has_full_header(data: list[Row], above: list[Row]) -> bool:
+    """Whether the first row numbers the columns, or a line above has a heading for each."""
+    first = data[0]
+    if len(data) > 1 and first.number_count > 3 and counts_up(first.cells):
+        return True
+    width = max(len(row.cells) for row in data)
+    lines = [row for row in content_of(above) if not is_prose(row)]
+    return any(len(row.cells) >= width - 1 for row in lines)
 
 
 def _longest_run(row: Row) -> int:
     """The largest number of values and empty cells that stand side by side."""
+    if row.number_count == len(row.cells) - 1:  # the usual case, a name and then numbers
+        return row.number_count
     longest = run = 0
     for cell in row.cells:
         run = 0 if is_word(cell) else run + 1
@@ -147,9 +172,11 @@ def _longest_run(row: Row) -> int:
 
 def _has_column_of_positions(data: list[Row]) -> bool:
     """Whether five or more rows are numbered 1, 2, 3 in one of their first columns."""
+    if len(data) < 5:
+        return False
     for place in (1, 2, 3):
         cells = [row.cell(place) for row in data]
-        if len(data) >= 5 and all(map(is_number, cells)) and counts_up(cells):
+        if all(map(is_number, cells)) and counts_up(cells):
             return True
     return False
 
@@ -159,11 +186,11 @@ def _check_not_lists(data: list[Row]) -> None:
 
     Names such as "gene 1" and "gene 2" differ only by their numbers, and are let through.
     """
-    stems = []
+    stems = set()
     for row in data:
         if match := _ENDS_IN_NUMBER.fullmatch(as_name(row.cell(0))):
-            stems.append(match["name"])
-    hold_values = len(set(stems)) > 1 and 2 * len(set(stems)) >= len(data)
+            stems.add(match["name"])
+    hold_values = len(stems) >= max(2, len(data) / 2)
     has_bracket = any(_OPENS_LIST.search(str(cell)) for cell in data[0].cells[:5])
     if hold_values or has_bracket:
         problem = "each gene's values seem to be a list in one cell, with a separator of its own"
@@ -177,8 +204,10 @@ def _short_header(above: list[Row], data: list[Row]) -> list[str]:
         return []
     header = lines[-1]
     headings = words_of(header) if header.loose else list(map(str, header.cells))
-    is_short = len(headings) < min(len(row.cells) for row in data if _has_run_of_values(row))
-    return headings if is_key(headings[0]) and is_short else []
+    widths = [len(row.cells) for row in data if _has_run_of_values(row)]
+    if is_key(headings[0]) and len(headings) < min(widths):
+        return headings
+    return []
 
 
 def _drop_end_cells(genes: GeneRows, values: list[list[Cell]]) -> None:
@@ -216,15 +245,18 @@ def _drop(values: list[list[Cell]], front: int, back: int) -> None:
 def _note_dropped(genes: GeneRows, place: str, role: str) -> None:
     """A dropped gap could be a masked codon, and in two rows a length or a sum could be chance."""
     genes.dropped.append(f"{place}, {role}")
-    if role == _GAP or (role != _LABEL and len(genes.rows) == 2):
+    could_be_chance = role != _LABEL and len(genes.rows) == 2
+    if role == _GAP or could_be_chance:
         genes.doubts.append(f"{place} is {role} in every row, and is not taken for a codon")
 
 
 def _doubts_about_gaps(ends: "_Ends", codons: list[list[Cell]]) -> list[str]:
     """What to warn of where a gap or a zero at the end of a row could be read in the other way."""
     if len(codons) == 1:
-        ends_in_gap = is_gap(codons[0][0]) or is_gap(codons[0][-1])
-        return ["a gap at one end of the row is taken for a codon"] if ends_in_gap else []
+        (kept,) = codons
+        if any(map(is_gap, kept[:1] + kept[-1:])):
+            return ["a gap at one end of the row is taken for a codon"]
+        return []
     if ends.length_place is not None:
         return []
 
@@ -235,7 +267,8 @@ def _doubts_about_gaps(ends: "_Ends", codons: list[list[Cell]]) -> list[str]:
         return ["the gaps that end a row are taken for padding, and not for codons"]
 
     are_level = len(set(map(len, codons))) == 1
-    if are_level and any(list(map(whole, kept[-2:])) == [0, 0] for kept in codons):
+    last_pairs = [list(map(whole, kept[-2:])) for kept in codons]
+    if are_level and [0, 0] in last_pairs:
         return ["the zeros that end a row are taken for codons, and not for padding"]
     return []
 
@@ -247,9 +280,10 @@ def _count_labels(values: list[list[Cell]], from_the_end: bool) -> int:
     """
     count = 0
     for depth in range(min(map(len, values)) // 2):
-        column = [cells[-1 - depth if from_the_end else depth] for cells in values]
-        has_text = any(map(_is_text, column))
-        if has_text and all(_is_text(cell) or is_gap(cell) for cell in column):
+        place = -1 - depth if from_the_end else depth
+        column = (cells[place] for cells in values)
+        filled = list(filterfalse(is_gap, column))
+        if filled and all(map(_is_text, filled)):
             count = depth + 1
     return count
 
@@ -322,9 +356,12 @@ class _Ends:
 
     def _unpadded(self, cells: list[Cell]) -> list[Cell]:
         kept = self.between(cells)
-        while kept and (kept[-1] == "" or (self.gaps_pad and is_gap(kept[-1]))):
+        while kept and self._is_padding(kept[-1]):
             kept.pop()
         return kept
+
+    def _is_padding(self, cell: Cell) -> bool:
+        return is_gap(cell) if self.gaps_pad else cell == ""
 
     def _role_of(self, place: int) -> str:
         """What the cell at this place is in every row, or "" if it can only be a codon."""
@@ -344,11 +381,13 @@ class _Ends:
 
     def _is_gap_column(self, place: int) -> bool:
         """Whether several rows have the same gap there. Three such columns are masked codons."""
-        gap = self.rows[0][place]
-        if len(self.rows) < 2 or not is_gap(gap) or any(x[place] != gap for x in self.rows):
+        column = {cells[place] for cells in self.rows}
+        if len(self.rows) < 2 or len(column) > 1 or not is_gap(column.pop()):
             return False
-        are_masked = all(is_gap(cell) for cells in self.rows for cell in cells[:3])
-        return place < 0 or not are_masked
+        if place < 0:
+            return True
+        are_masked = all(all(map(is_gap, cells[:3])) for cells in self.rows)
+        return not are_masked
 
     def _stated_count(self, length: Cell, way: tuple[int, int]) -> float:
         """The number of values that a row has by its stated length."""

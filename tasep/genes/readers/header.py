@@ -125,9 +125,10 @@ def _after_row_names(row: Row, width: int, body: list[Row]) -> list[str]:
 
     names = [other.cell(0) for other in body]
     has_fractions = any(is_number(name) and whole(name) is None for name in names)
-    if has_fractions or len(set(names)) < len(names) or not _suit(["", *headings], body):
+    if has_fractions or len(set(names)) < len(names):
         return []
-    return ["", *headings]
+    shifted = ["", *headings]
+    return shifted if _suit(shifted, body) else []
 
 
 def _suit(headings: list[str], body: list[Row]) -> bool:
@@ -139,7 +140,8 @@ def _suit(headings: list[str], body: list[Row]) -> bool:
     for place, heading in enumerate(headings):
         cells = [row.cell(place) for row in body]
         if meaning(heading):
-            if not any(map(is_number, cells)) or (len(cells) >= 5 and counts_up(cells)):
+            numbers_the_rows = len(cells) >= 5 and counts_up(cells)
+            if numbers_the_rows or not any(map(is_number, cells)):
                 return False
         elif is_key(heading) and is_number(cells[0]):
             names_genes = not SITE.fullmatch(heading) and is_identifier(cells[0])

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
-from itertools import pairwise
+from itertools import filterfalse, pairwise
 
 from tasep.genes.readers.cells import Cell, as_name, is_list, is_number
 from tasep.genes.readers.text import FileError
@@ -43,12 +43,15 @@ def check_number(cell: Cell, line: int) -> None:
     raise FileError(problem, line)
 
 
-@lru_cache(maxsize=4096)
 def to_float(cell: Cell, mark: str) -> float:
     """The number in a cell whose decimal mark is known. Any other mark separates thousands."""
     if isinstance(cell, float):
         return cell
-    text = re.sub(rf"[{_OTHER_MARK[mark]}'’\s]", "", str(cell))
+    text = str(cell)
+    if text.replace(mark, "", 1).isdigit():  # the usual case, and quick
+        return float(text.replace(",", "."))
+
+    text = re.sub(rf"[{_OTHER_MARK[mark]}'’\s]", "", text)
     text = _FORTRAN_EXPONENT.sub("e", text)
     return float(text.replace(",", "."))
 
@@ -70,7 +73,7 @@ def decimal_mark(cells: Iterable[Located]) -> str:
 
     marked = [text for text in lines if "." in text or "," in text]
     doubtful = list(filter(_DOUBTFUL.fullmatch, marked))
-    telling = [text for text in marked if not _DOUBTFUL.fullmatch(text)]
+    telling = list(filterfalse(_DOUBTFUL.fullmatch, marked))
     mark = _shown_mark(telling[0]) if telling else "."
 
     for text in telling:
@@ -92,7 +95,7 @@ def decimal_mark(cells: Iterable[Located]) -> str:
 
 def _shown_mark(text: str) -> str:
     """The last mark of a number is the decimal one, unless it repeats, as in 1,234,567."""
-    last = max(".,", key=text.rfind)
+    last = "." if text.rfind(".") > text.rfind(",") else ","
     return _OTHER_MARK[last] if text.count(last) > 1 else last
 
 

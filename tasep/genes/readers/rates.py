@@ -14,11 +14,11 @@ from Bio.Data.CodonTable import unambiguous_dna_by_id
 
 from tasep.genes.readers import columns
 from tasep.genes.readers.body import TITLE_OR_ROW, is_total
-from tasep.genes.readers.cells import Cell, Row, codon, is_gap, is_name, is_value
+from tasep.genes.readers.cells import Cell, Row, codon, is_gap, is_name, is_number, is_value
 from tasep.genes.readers.columns import Name
 from tasep.genes.readers.header import NUMBERED_TITLE
 from tasep.genes.readers.headings import TOTAL, meaning, warn_of_other_sites
-from tasep.genes.readers.numbers import counts_up, read_numbers, whole, wholes
+from tasep.genes.readers.numbers import counts_up, read_numbers, to_float, wholes
 from tasep.genes.readers.rows import read_rows
 from tasep.genes.readers.table import Column, Table, by_key, read_table
 from tasep.genes.readers.text import FileError, reading
@@ -143,6 +143,8 @@ class CodonTable:
             if codon(cell):
                 self._codons[row] = codon(cell)
         sense_rows = [row for row in self._codons if self._codons[row] in SENSE]
+        if not sense_rows:
+            raise FileError("it has only stop codons. Give each sense codon and its rate a row.")
         self.table = replace(table, body=sense_rows)
 
     def column(self, name: Name, times: bool, stops: Collection[str] = ()) -> Column:
@@ -183,8 +185,10 @@ def _need_no_rates(codons: set[str], stops: Collection[str]) -> bool:
 
 
 def _says_no_rate(cell: Cell) -> bool:
-    """Whether the cell is a gap, or is zero in any spelling, Fortran's 0.0D+00 among them."""
-    return is_gap(cell) or whole(str(cell).upper().replace("D", "E")) == 0
+    """Whether the cell is a gap, or is zero. Which mark is decimal makes no difference to that."""
+    if is_number(cell):
+        return to_float(cell, ".") == 0
+    return is_gap(cell)
 
 
 def _unfolded(rows: list[Row]) -> list[Row]:
@@ -192,7 +196,8 @@ def _unfolded(rows: list[Row]) -> list[Row]:
 
     Any other table is returned as it is. A grid has at most 32 rows, since there are 64 codons.
     """
-    grid = [row for row in rows if len(row.codon_places()) > 1 and re.search(r"\d", str(row))]
+    with_codons = [row for row in rows if len(row.codon_places()) > 1]
+    grid = [row for row in with_codons if re.search(r"\d", str(row))]
     if not 0 < len(grid) <= 32:
         return rows
     if _KAZUSA_COUNT.search(str(grid[0])):

@@ -8,6 +8,7 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass
 from itertools import groupby
+from statistics import fmean
 
 from tasep.genes.readers import columns
 from tasep.genes.readers.cells import Cell, Row, as_name, codon, is_gap, is_list, is_number
@@ -234,8 +235,10 @@ def _frame_column(
 
 def _cycles(column: Column, period: int, genes: Genes, position: Column | None) -> bool:
     """Whether each gene's rows take `period` values in turn, and one does so four times over."""
-    if len(column.tally) > period + 2 or max(map(len, genes.values())) < 4 * period:
-        return False  # two more cells are allowed for a row of totals and a repeated header
+    if len(column.tally) > period + 2:  # a row of totals and a repeated header may add two cells
+        return False
+    if max(map(len, genes.values())) < 4 * period:
+        return False
 
     for rows in genes.values():
         places = wholes(position.of(rows)) if position else range(len(rows))
@@ -280,12 +283,17 @@ def _could_part_genes(column: Column, unused: list[Column], genes: Genes) -> boo
         return False
     if _cuts_into_blocks(column, genes):
         return True
-    if len(genes) > 1 or not 1 < len(column.tally) < column.tally.total() / 4:
+    has_few_entries = 1 < len(column.tally) < column.tally.total() / 4
+    if len(genes) > 1 or not has_few_entries:
         return False
 
     (rows,) = genes.values()
-    groups = _by_gene(rows, column).values()
-    return any(all(_is_shuffled_count(x.of(group)) for group in groups) for x in unused)
+    groups = _by_gene(rows, column)
+    return any(_numbers_each_group(other, groups) for other in unused)
+
+
+def _numbers_each_group(column: Column, groups: Genes) -> bool:
+    return all(_is_shuffled_count(column.of(rows)) for rows in groups.values())
 
 
 def _cuts_into_blocks(column: Column, genes: Genes) -> bool:
@@ -298,8 +306,10 @@ def _cuts_into_blocks(column: Column, genes: Genes) -> bool:
     if len(blocks) <= len(genes):
         return False
     if not column.is_mostly(is_gap):
-        are_long = sum(blocks) >= 3 * len(blocks) or len(blocks) <= len(column.tally)
-        return are_long and 3 * blocks.count(1) < len(blocks)
+        are_long = fmean(blocks) >= 3
+        each_comes_once = len(blocks) <= len(column.tally)
+        few_are_single = blocks.count(1) < len(blocks) / 3
+        return few_are_single and (are_long or each_comes_once)
 
     first_rows = [rows[0] for rows in genes.values()]
     labels = [cell for cell in column.tally if not is_gap(cell)]
@@ -319,7 +329,8 @@ def _blocks(column: Column, groups: list[list[Row]]) -> list[int]:
 def _is_shuffled_count(cells: list[Cell]) -> bool:
     """Whether the cells are the numbers from 0 or 1 upwards, each once, in any order."""
     numbers = set(wholes(cells))
-    from_zero, from_one = set(range(len(cells))), set(range(1, len(cells) + 1))
+    from_zero = set(range(len(cells)))
+    from_one = set(range(1, len(cells) + 1))
     return numbers in (from_zero, from_one)
 
 

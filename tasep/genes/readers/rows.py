@@ -30,7 +30,7 @@ _ROUGH_NUMBER = re.compile(
     re.VERBOSE,
 )
 # A table for bytes.translate that turns each digit or point into 1, and all else into a space.
-_DIGITS = b"".join(b"1" if byte in b"0123456789." else b" " for byte in range(256))
+_DIGITS = re.sub(rb"[^1]", b" ", re.sub(rb"[0-9.]", b"1", bytes(range(256))))
 
 
 def read_rows(path: str | Path, most: int = MOST_ROWS, names: bool = False) -> list[Row]:

@@ -5,7 +5,7 @@ import re
 import sys
 from collections import Counter
 from collections.abc import Collection, Iterable
-from itertools import chain, pairwise
+from itertools import chain, islice, pairwise
 
 from tasep.genes.readers.cells import Cell, Row, codon, is_gap, is_number, is_value, typed
 from tasep.genes.readers.headings import TOTAL, is_key
@@ -21,7 +21,7 @@ COMMENT = re.compile(
     re.VERBOSE,
 )
 _REMARK = re.compile(r"\s (\#\s | \#[a-z] | //\ ) .*", re.VERBOSE)  # as in 8.89  # start
-_HAS_NUMBER = re.compile(r"(?<! [\w.(] ) \.? \d", re.VERBOSE)  # 93 is one, and YAL003W is not
+_NUMBER_START = re.compile(r"(?<! [\w.(] ) \.? \d", re.VERBOSE)  # 93 is one, and YAL003W is not
 _QUOTED = re.compile(r'"[^"]*"')
 _ONE_CELL = re.compile(
     r"""
@@ -35,7 +35,8 @@ _RULER = re.compile(r"\|? ([ :]* -{3,} [ :]* \|)+ [ :-]*", re.VERBOSE)  # Markdo
 _PAIR = re.compile(r"\s* \d[\d.]* , [\d.,]+ \s*", re.VERBOSE)  # 1,5 or 1,8.89
 _CELL_AND_TABS = re.compile(r"([^\t]+)(\t+)")
 _EVERYWHERE = range(sys.maxsize)
-_MOST_VOTERS = 200
+_MOST_VOTERS = 30
+_LONGEST_CELL = csv.field_size_limit()
 
 
 def split_lines(lines: list[str]) -> list[Row]:
@@ -74,14 +75,18 @@ def split_lines(lines: list[str]) -> list[Row]:
 
 
 def _voters(lines: list[str]) -> list[str]:
-    """The lines that choose the separator: the lower half of those with numbers, and so no titles.
+    """The lines that choose the separator: the last that have numbers, and so no titles.
 
     The marks inside a quoted cell have no say, so a number is put in its place.
     """
-    with_numbers = [line for line in lines if _HAS_NUMBER.search(line) and line[0] != ">"]
-    lower = with_numbers[len(with_numbers) // 2 :]
-    step = 1 + len(lower) // _MOST_VOTERS
-    return [_ONE_CELL.sub(" 0 ", line) for line in lower[::step]]
+    from_the_end = list(islice(filter(_has_number, reversed(lines)), 2 * _MOST_VOTERS))
+    lower_half = from_the_end[: (len(from_the_end) + 1) // 2]
+    return [_ONE_CELL.sub(" 0 ", line) for line in lower_half]
+
+
+def _has_number(line: str) -> bool:
+    """Whether a number begins somewhere in the line. A line that begins with > is only a name."""
+    return bool(_NUMBER_START.search(line)) and not line.startswith(">")
 
 
 def _separator(voters: list[str]) -> str:
@@ -181,7 +186,7 @@ def _places_parted_by_spaces(lines: list[str]) -> Collection[int]:
     Where the tabs form a few even columns, that is the one which holds runs of values, such as
     93 17 88. Otherwise spaces part all the cells or none.
     """
-    with_numbers = [line for line in lines if _HAS_NUMBER.search(line) and line[0] != ">"]
+    with_numbers = list(filter(_has_number, lines))
     if not any(re.search(r"\S +\S", line) for line in with_numbers):
         return ()
     rows = [_QUOTED.sub(_as_one_word, line).split("\t") for line in with_numbers]
@@ -189,15 +194,18 @@ def _places_parted_by_spaces(lines: list[str]) -> Collection[int]:
 
     if _words_form_columns(rows):
         return _EVERYWHERE
-    if not any(is_number(cell.strip()) for row in tabbed for cell in row):
+    if not any(is_number(cell.strip()) for cell in chain(*tabbed)):
         return _EVERYWHERE
 
-    with_runs = {place for row in tabbed for place, cell in enumerate(row) if _is_run(cell)}
-    is_even = len(set(map(len, tabbed))) == 1 and len(tabbed[0]) < 10
+    with_runs = set()
+    for row in tabbed:
+        with_runs |= {place for place, cell in enumerate(row) if _is_run(cell)}
+    widths = set(map(len, tabbed))
+    is_even = len(widths) == 1 and max(widths) < 10
     if len(with_runs) > 1 or (with_runs and not is_even):
         return _EVERYWHERE
-    if most(len(row) == 2 and _has_value_among_words(row[1]) for row in tabbed):
-        return {1, *with_runs}  # one tab after the first cell, and then spaces
+    if most(map(_is_a_tab_and_then_spaces, tabbed)):
+        return {1, *with_runs}
     return with_runs
 
 
@@ -210,10 +218,15 @@ def _words_form_columns(rows: list[list[str]]) -> bool:
 
     Long rows are those of genes, whose lengths can agree by chance.
     """
-    word_counts = Counter(sum(len(cell.split()) or 1 for cell in row) for row in rows)
+    word_counts = Counter(map(_count_words, rows))
     ((words, rows_alike),) = word_counts.most_common(1)
     rows_alike_by_tabs = max(Counter(map(len, rows)).values())
     return words < 10 and rows_alike > max(rows_alike_by_tabs, len(rows) / 2)
+
+
+def _count_words(row: list[str]) -> int:
+    """The number of words in a row's cells. An empty cell counts as one."""
+    return sum(len(cell.split()) or 1 for cell in row)
 
 
 def _is_run(cell: str) -> bool:
@@ -222,7 +235,8 @@ def _is_run(cell: str) -> bool:
     It may also hold words, if three numbers come in a row.
     """
     words = cell.split()
-    if len(words) < 2 or is_number(cell.strip()) or any(word.endswith(",") for word in words):
+    is_a_list = ", " in cell
+    if len(words) < 2 or is_a_list or is_number(cell.strip()):
         return False
     kinds = "".join(map(_kind_of_word, words))
     return "nnn" in kinds or ("n" in kinds and "w" not in kinds)
@@ -235,9 +249,10 @@ def _kind_of_word(word: str) -> str:
     return "v" if is_gap(word) or codon(word) else "w"
 
 
-def _has_value_among_words(cell: str) -> bool:
-    words = cell.split()
-    if len(words) < 2 or is_number(cell.strip()):
+def _is_a_tab_and_then_spaces(row: list[str]) -> bool:
+    """Whether one tab follows the first cell, and then come words such as "Ala 8.9"."""
+    words = row[1].split()
+    if len(row) > 2 or len(words) < 2 or is_number(row[1].strip()):
         return False
     return any(is_value(word) or codon(word) for word in words)
 
@@ -250,9 +265,11 @@ def _split(text: str, separator: str, spaced_places: Collection[int], line: int)
         cells: list[Cell] = []
         for place, piece in enumerate(text.split("\t")):
             inner = " " if place in spaced_places else "\t"
-            cells += _split(piece, inner, (), line) or [""]
+            cells += _split(piece, inner, (), line)
         return cells
 
+    if '"' not in text and len(text) < _LONGEST_CELL:  # the usual case, and quick
+        return list(map(typed, text.split(separator)))
     try:
         (texts,) = csv.reader([text], delimiter=separator, skipinitialspace=True)
     except csv.Error:

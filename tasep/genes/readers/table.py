@@ -110,7 +110,8 @@ class Table:
         others = [column for column in self.columns if column is not values]
         if any("" not in column.tally for column in others):
             return []
-        if len(self.body) > 2 and all(b.line > a.line + 1 for a, b in pairwise(self.body)):
+        spacings = [below.line - row.line for row, below in pairwise(self.body)]
+        if len(spacings) > 1 and min(spacings) > 1:
             return []
 
         top, bottom = self.body[0].line, self.body[-1].line
@@ -153,7 +154,9 @@ def read_table(rows: list[Row], by_codon: bool = False) -> Table:
 
 
 def _without_last_total(body: list[Row]) -> list[Row]:
-    return body[:-1] if len(body) > 1 and is_total(body[-1]) else body
+    if len(body) > 1 and is_total(body[-1]):
+        return body[:-1]
+    return body
 
 
 def by_key(rows: list[Row], keys: Iterable[str], values: list[float]) -> dict[str, float]:

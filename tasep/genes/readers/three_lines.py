@@ -82,7 +82,9 @@ def _bases(row: Row) -> str:
         return ""
     letters = "".join(str(row).replace(",", "").upper().split())
     base_count = sum(map(letters.count, "ACGTUN"))
-    return letters if len(letters) > 5 and base_count > 0.9 * len(letters) else ""
+    if len(letters) > 5 and base_count > 0.9 * len(letters):
+        return letters
+    return ""
 
 
 def _names_a_gene(row: Row, below: Row) -> bool:
