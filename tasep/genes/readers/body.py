@@ -21,13 +21,13 @@ from tasep.genes.readers.header import (
     is_units,
     plain_headings,
 )
-from tasep.genes.readers.headings import TOTAL, is_key, meaning
+from tasep.genes.readers.headings import TOTAL, WORD_AND_NUMBER, YEAR_AND_WORDS, is_key, meaning
 from tasep.genes.readers.numbers import most
 from tasep.genes.readers.text import FileError
 
 TITLE_OR_ROW = "this could be a title or a row. Correct the row, or put # before the title."
-_WORD_AND_NUMBER = re.compile(r"[A-Z][a-z]{3,} \d+")  # Lane 4, but not Ala 4
 DATE = re.compile(r"\d{4}-\d\d-\d\d")
+_COUNT_AND_WORDS = re.compile(r"\d+ \D.*")  # 3 rates
 _MOST_SAMPLED = 30
 
 
@@ -105,7 +105,7 @@ class Shape:
         """
         if row.loose and NUMBERED_TITLE.fullmatch(str(row)):
             return True
-        if row.loose and _WORD_AND_NUMBER.fullmatch(str(row)) and not row.codon_places():
+        if row.loose and WORD_AND_NUMBER.fullmatch(str(row)) and not row.codon_places():
             has_rows_alike = self.width == 2 and 0 not in self.number_places
             return not has_rows_alike
         if len(row.cells) == self.width:
@@ -147,13 +147,15 @@ def is_total(row: Row) -> bool:
 
 
 def start_of_body(rows: list[Row], shape: Shape, by_codon: bool) -> int:
-    """The index of the first row of data."""
+    """The index of the first row of data. If no other row is data, the last one is."""
     for index, (row, below) in enumerate(pairwise(rows)):
         if by_codon and not row.codon_places():
             continue
         is_data = shape.is_data(row) or shape.is_shifted_row(row)
         if is_data and not _is_title_by_what_follows(row, below, shape):
             return index
+    if by_codon:
+        return max(index for index, row in enumerate(rows) if row.codon_places())
     return rows.index(shape.sample[-1])
 
 
@@ -161,15 +163,16 @@ def _is_title_by_what_follows(row: Row, below: Row, shape: Shape) -> bool:
     """Whether a line that has a number where the body has one is shown to be a title by the next.
 
     "2016 data" is a title above a known header. "Lane 4" and "Grown at 30 C" are titles above an
-    empty line.
+    empty line, and so is any line that begins with a word where the rows begin with numbers.
     """
     is_text = any(map(is_word, row.cells)) or DATE.fullmatch(str(row))
     if not row.loose or not is_text:
         return False
 
     stands_apart = below.line > row.line + 1 and not shape.is_double_spaced
-    is_phrase = is_prose(row) or _WORD_AND_NUMBER.fullmatch(str(row))
-    if stands_apart and is_phrase and is_word(row.cell(0)) and not row.codon_places():
+    is_phrase = is_prose(row) or WORD_AND_NUMBER.fullmatch(str(row))
+    begins_with_word = is_word(row.cell(0)) and not row.codon_places()
+    if stands_apart and begins_with_word and (is_phrase or 0 in shape.number_places):
         return True
 
     if below.number_count or shape.is_data(below):
@@ -217,11 +220,12 @@ def _repeats_a_cell(row: Row, body: list[Row], shape: Shape) -> bool:
 def check_first_row(rows: list[Row], shape: Shape) -> None:
     """With no header, refuse the first of these rows if it has its numbers but could be a title.
 
-    It could if it has a word for its codon, if it is like "3 rates" above a lone column, or if it
-    has words and is the only row that an empty line follows.
+    It could if it has a word for its codon, or if it has words and is the only row that an empty
+    line follows. So could "3 rates" above a lone column, and "2016 data" above any table.
     """
     first = rows[0]
-    begins_with_a_count = shape.width == 1 and re.fullmatch(r"\d+ \D.*", str(first))
+    like_a_title = _COUNT_AND_WORDS if shape.width == 1 else YEAR_AND_WORDS
+    begins_with_a_count = first.loose and like_a_title.fullmatch(str(first))
     has_space_below = [below.line > row.line + 1 for row, below in pairwise(rows[:50])]
     stands_apart = has_space_below[:2] == [True, False] and sum(has_space_below) == 1
     is_phrase_apart = stands_apart and first.loose and any(map(is_word, first.cells))

@@ -28,6 +28,7 @@ _OF_RIBOSOMES_OR_PLAIN = re.compile(
     """,
     re.VERBOSE,
 )
+_HINTS_AT_GENES = re.compile("gene|orf|transcript|locus|symbol|name|id", re.IGNORECASE)
 _OF_THE_A_SITE = re.compile(r"^ codons? $ | \b a \W? (site | codon | $)", re.VERBOSE)  # A codon
 _AMINO_ACIDS = {*protein_letters_1to3, *protein_letters_1to3.values(), "*", "Stop", "Ter"}
 
@@ -43,14 +44,17 @@ def gene_column(table: Table, other_headings: str) -> Column | None:
             return column
 
     first = next((column for column in table.columns if not column.is_empty), None)
+    found = []
     for column in table.columns:
         if column.heading:
             is_allowed = re.fullmatch(other_headings, column.heading, re.IGNORECASE)
             if is_allowed and not is_aside(column.heading) and _holds_names(column):
-                return column
+                found.append(column)
         elif column is first and _holds_names(column):
             return column
-    return None
+
+    found = prefer(found, lambda column: _HINTS_AT_GENES.search(column.heading))
+    return found[0] if found else None
 
 
 def _says_names(column: Column) -> bool:
@@ -65,7 +69,7 @@ def _holds_names(column: Column) -> bool:
     """
     like_codons = column.count(codon)
     if _says_names(column):
-        is_one_of_a_few = like_codons and len(column.tally) <= 3
+        is_one_of_a_few = 0 < len(set(filter(codon, column.tally))) <= 3
         if is_one_of_a_few or column.is_mostly(is_identifier):
             return True
 
@@ -140,8 +144,8 @@ def value_column(table: Table, name: Name, wanted: set[str], used: Collection[ob
     free = [x for x in table.columns if x.holds_values and x not in used]
     free = prefer(free, lambda column: not is_aside(column.heading))
     free = prefer(free, _could_measure)
-    if any(table.headings) and not table.headings[0]:  # R and pandas number the rows there
-        free = prefer(free, lambda column: column.index > 0)
+    # R and pandas number the rows in a column to the left of the first heading.
+    free = prefer(free, lambda column: any(table.headings[: column.index + 1]))
 
     value = "one codon's ribosome reads" if wanted == READS else f"one {max(wanted)}"
     column = fill(table, "value", name, _best_headed(free, wanted), f"holds {value} in each row")

@@ -397,7 +397,7 @@ class _Ends:
     def _is_length_column(self, place: int, way: tuple[int, int]) -> bool:
         """Whether every row states its length there in this way.
 
-        A length may take in some of the gaps that end its row, but it must be exact in some row.
+        A length may take in up to five of the gaps that end its row, but must be exact in some row.
         """
         is_ever_exact = False
         for cells in self.rows:
@@ -406,7 +406,7 @@ class _Ends:
             if not count.is_integer() or count > longest:
                 return False
             shortest = len(self._unpadded(cells))
-            if count < shortest:
+            if not shortest <= count <= shortest + 5:
                 return False
             is_ever_exact = is_ever_exact or count == shortest
         return is_ever_exact

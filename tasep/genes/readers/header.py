@@ -10,14 +10,13 @@ from tasep.genes.readers.cells import (
     is_identifier,
     is_number,
 )
-from tasep.genes.readers.headings import SITE, UNIT, is_key, meaning
+from tasep.genes.readers.headings import SITE, SMALL_WORDS, UNIT, is_key, meaning
 from tasep.genes.readers.numbers import counts_up, whole
 
 NUMBERED_TITLE = re.compile(
     r"(table | figure | sample | replicate | run | experiment) \  \d+",  # Table 1
     re.VERBOSE | re.IGNORECASE,
 )
-_SMALL_WORDS = {"of", "per", "for", "in", "on", "by", "with", "and", "the", "is", "not"}
 _BETWEEN_WORDS = re.compile(r"[,;\s]+ (?! [(\[\s] )", re.VERBOSE)  # but not within rate (1/s)
 
 
@@ -60,7 +59,7 @@ def is_prose(row: Row) -> bool:
     if not row.loose:
         return False
     words = str(row).split()
-    if _SMALL_WORDS.intersection(words):
+    if SMALL_WORDS.intersection(words):
         return True
     has_punctuation = any(word.endswith((",", ";")) for word in words)
     has_preposition = bool({"at", "from", "to"}.intersection(words))  # which can be headings too
@@ -83,6 +82,8 @@ def fitted_headings(row: Row, width: int, body: list[Row]) -> list[str]:
     """
     plain = plain_headings(row, width)
     data = [other for other in body if other.cells != row.cells]
+    if _is_title_cut_at_a_comma(row, plain, data):
+        return []
     if not plain or not data:
         return plain or _after_row_names(row, width, data)
 
@@ -91,6 +92,22 @@ def fitted_headings(row: Row, width: int, body: list[Row]) -> list[str]:
     if is_one_short and (has_unheaded_cells or not _suit(plain, data)):
         return _after_row_names(row, len(plain) + 1, data) or plain
     return plain
+
+
+def _is_title_cut_at_a_comma(row: Row, headings: list[str], body: list[Row]) -> bool:
+    """Whether the line is like "Rates of lacZ, wild type", and would mislead as a header.
+
+    It has a phrase but no key. Either it puts a quantity above the numbers of the rows, or its
+    cells are too few and form a sentence.
+    """
+    has_phrase = any(" " in str(cell) for cell in row.cells)
+    if len(row.cells) < 2 or not has_phrase or any(map(is_key, row.cells)):
+        return False
+    if headings and body:
+        is_as_wide = body[0].written_width == row.written_width
+        numbers_the_rows = len(body) > 2 and counts_up([other.cell(0) for other in body])
+        return is_as_wide and numbers_the_rows and bool(meaning(headings[0]))
+    return bool(SMALL_WORDS.intersection(str(row).split()))
 
 
 def plain_headings(row: Row, width: int) -> list[str]:
@@ -123,7 +140,8 @@ def _after_row_names(row: Row, width: int, body: list[Row]) -> list[str]:
     if width == 2 and (len(row.cells) > 1 or not meaning(headings[0])):
         return []  # any title would fit above one column
 
-    names = [other.cell(0) for other in body]
+    has_margin = headings[0] == "" and all(other.cell(0) == "" for other in body)
+    names = [other.cell(1 if has_margin else 0) for other in body]
     has_fractions = any(is_number(name) and whole(name) is None for name in names)
     if has_fractions or len(set(names)) < len(names):
         return []

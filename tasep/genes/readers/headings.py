@@ -28,6 +28,10 @@ UNIT = re.compile(
     re.VERBOSE,
 )
 TOTAL = re.compile(r"(total | sum | mean | average) \b", _ANY_CASE)
+WORD_AND_NUMBER = re.compile(r"[A-Z][a-z]{3,} \d+")  # Lane 4, but not Ala 4
+YEAR_AND_WORDS = re.compile(r"(19|20)\d\d \D+")  # 2016 data
+# The words that sentences have, and headings seldom do.
+SMALL_WORDS = {"of", "per", "for", "in", "on", "by", "with", "and", "the", "is", "not"}
 
 # The patterns below are matched against a heading as `spaced` returns it.
 _SECONDS = r"(?: (?:milli)? sec(?:ond)?s? | m?s | msec | min(?:ute)?s? ) \b"

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterable
 from itertools import chain, islice, pairwise
 
 from tasep.genes.readers.cells import Cell, Row, codon, is_gap, is_number, is_value, typed
-from tasep.genes.readers.headings import TOTAL, is_key
+from tasep.genes.readers.headings import SMALL_WORDS, TOTAL, WORD_AND_NUMBER, YEAR_AND_WORDS, is_key
 from tasep.genes.readers.numbers import most
 from tasep.genes.readers.text import FileError
 
@@ -183,16 +183,19 @@ def _shorter_cells_have_more_tabs(cells_and_tabs: Iterable[tuple[str, str]]) -> 
 def _places_parted_by_spaces(lines: list[str]) -> Collection[int]:
     """In a file with tabs, the places of the cells that are split further at their spaces.
 
-    Where the tabs form a few even columns, that is the one which holds runs of values, such as
+    Where the tabs form even columns, that is the one which holds runs of values, such as
     93 17 88. Otherwise spaces part all the cells or none.
     """
     with_numbers = list(filter(_has_number, lines))
+    while with_numbers and _is_title_above_tabs(with_numbers[0], with_numbers[-1]):
+        del with_numbers[0]
     if not any(re.search(r"\S +\S", line) for line in with_numbers):
         return ()
     rows = [_QUOTED.sub(_as_one_word, line).split("\t") for line in with_numbers]
     tabbed = [row for row in rows if len(row) > 1]
 
-    if _words_form_columns(rows):
+    has_run_without_tabs = any(_is_run(row[0]) for row in rows if len(row) == 1)
+    if has_run_without_tabs or _words_form_columns(rows):
         return _EVERYWHERE
     if not any(is_number(cell.strip()) for cell in chain(*tabbed)):
         return _EVERYWHERE
@@ -200,13 +203,34 @@ def _places_parted_by_spaces(lines: list[str]) -> Collection[int]:
     with_runs = set()
     for row in tabbed:
         with_runs |= {place for place, cell in enumerate(row) if _is_run(cell)}
-    widths = set(map(len, tabbed))
-    is_even = len(widths) == 1 and max(widths) < 10
-    if len(with_runs) > 1 or (with_runs and not is_even):
-        return _EVERYWHERE
+    if with_runs:
+        return with_runs if _is_one_column_of_runs(tabbed, with_runs) else _EVERYWHERE
     if most(map(_is_a_tab_and_then_spaces, tabbed)):
-        return {1, *with_runs}
-    return with_runs
+        return {1}
+    return ()
+
+
+def _is_title_above_tabs(line: str, last_line: str) -> bool:
+    """Whether a line with no tab is a title, and not a row that was typed with spaces.
+
+    A row has a run of values, or as many words as the last line. "Lane 4", "2016 data" and "Grown
+    at 30 C for 2 hours" are titles all the same.
+    """
+    text = line.strip()
+    if "\t" in text or "\t" not in last_line or _is_run(text):
+        return False
+    if WORD_AND_NUMBER.fullmatch(text) or YEAR_AND_WORDS.fullmatch(text):
+        return True
+    words = text.split()
+    return len(words) != len(last_line.split()) or bool(SMALL_WORDS.intersection(words))
+
+
+def _is_one_column_of_runs(rows: list[list[str]], places: set[int]) -> bool:
+    """Whether the rows have even tabs, and all have four words or more at the one place."""
+    if len(places) > 1 or len(set(map(len, rows))) > 1:
+        return False
+    (place,) = places
+    return all(len(row[place].split()) >= 4 for row in rows)
 
 
 def _as_one_word(quoted: re.Match[str]) -> str:
@@ -232,14 +256,16 @@ def _count_words(row: list[str]) -> int:
 def _is_run(cell: str) -> bool:
     """Whether the cell is several values, as 93 17 88 and ATG 93 are, and 1 284 is not.
 
-    It may also hold words, if three numbers come in a row.
+    It may also hold words, if three numbers come in a row or one stands at each end.
     """
     words = cell.split()
     is_a_list = ", " in cell
     if len(words) < 2 or is_a_list or is_number(cell.strip()):
         return False
     kinds = "".join(map(_kind_of_word, words))
-    return "nnn" in kinds or ("n" in kinds and "w" not in kinds)
+    if "w" not in kinds:
+        return "n" in kinds
+    return "nnn" in kinds or kinds[0] == kinds[-1] == "n"
 
 
 def _kind_of_word(word: str) -> str:

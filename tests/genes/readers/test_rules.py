@@ -70,6 +70,25 @@ def test_a_row_with_numbers_where_the_body_has_them_is_data(saved, text):
     assert values(read_profiles(saved(text))) == READS
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Rates of lacZ, wild type\n1, 8.9\n2, 5.7\n3, 1.2",
+        "Lane 4\n1\t8.9\n2\t5.7\n3\t1.2",
+        "2016 data\ncodon\telongation rate\nATG\t8.9\nAAA\t5.7\nCCC\t1.2",
+        "ATG 8.9\n# a remark\nAAA 5.7\nCCC 1.2",
+    ],
+)
+def test_a_title_is_neither_a_site_nor_a_header(saved, text):
+    assert read_rates(saved(text)) == [8.9, 5.7, 1.2]
+
+
+@pytest.mark.parametrize("text", ["TAA", "ATG\n-"])
+def test_a_codon_table_with_no_rates_is_refused(saved, text):
+    with pytest.raises(ValueError, match=r"only stop codons|is missing"):
+        read_codon_rates(saved(text))
+
+
 def test_a_first_row_with_a_gap_is_no_header(saved):
     (profile,) = read_profiles(saved("abcA,\nabcA,5\nabcA,7\nabcA,2"))
     assert math.isnan(profile.values[0]) and profile.values[1:] == [5, 7, 2]

@@ -149,8 +149,11 @@ def _note_doubts(sample, style, fields, header_kind):
     if has_header and all(field.heading[:1].isdigit() for field in headed):
         sample.doubts.add("the only heading over numbers begins with a digit, as they do")
 
-    if style.name == "aligned tabs" and not has_header:
-        sample.add_twin("with no header, tabs that align the columns are also empty columns")
+    if style.name == "aligned tabs" and header_kind in ("none", "R's"):
+        sample.add_twin("with no full header, tabs that align the columns are also empty columns")
+    are_texts = [not field.is_numeric and field.role != "codon" for field in fields[1:]]
+    if style.name == "tab, then spaces" and len(are_texts) > 1 and all(are_texts):
+        sample.add_twin("texts that only spaces part are also one text of several words")
 
     is_pair_of_wholes = len(fields) == 2 and all(_is_whole(field) for field in fields)
     if style.name == "comma" and is_pair_of_wholes and not has_header:

@@ -306,6 +306,7 @@ def used_fields(sample, style, codons, reads, positions):
         names = [name for name in reads for _ in reads[name]]
         if not style.is_spaced and sample.has("a gene is named only in its first row", 0.01):
             sample.is_unread = True
+            sample.has_names = len(reads) > 1
             names = ["" if i else name for name in reads for i in range(len(reads[name]))]
         fields.append(heading(sample, "gene", names, ["gene", "transcript_id", "name"], ["target"]))
     if sample.has("a column of positions", 0.7):
