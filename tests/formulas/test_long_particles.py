@@ -78,7 +78,7 @@ def test_two_slow_sites_and_a_slow_entrance(ell):
         assert series([d], ell, alpha=r) == [c1, -entrance / (n + 1) ** 2]
 
 
-@pytest.mark.parametrize("ell", [1, 2, 4, 8])
+@pytest.mark.parametrize("ell", [1, 2, 3, 4, 5, 8])
 def test_rows_of_slow_sites(ell):
     for l in range(1, ell + 2):
         assert series(range(ell, ell + l), ell) == [Fraction(1, l), -T(ell + 1 - l) / l**2]
