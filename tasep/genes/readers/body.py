@@ -151,12 +151,18 @@ def start_of_body(rows: list[Row], shape: Shape, by_codon: bool) -> int:
     for index, (row, below) in enumerate(pairwise(rows)):
         if by_codon and not row.codon_places():
             continue
+        if is_units(row) and all(map(is_gap, row.cells)) and not _has_header(rows[:index], shape):
+            return index  # a row of dashes gives units only below a header
         is_data = shape.is_data(row) or shape.is_shifted_row(row)
         if is_data and not _is_title_by_what_follows(row, below, shape):
             return index
     if by_codon:
         return max(index for index, row in enumerate(rows) if row.codon_places())
     return rows.index(shape.sample[-1])
+
+
+def _has_header(above: list[Row], shape: Shape) -> bool:
+    return any(plain_headings(row, shape.width) for row in above if row.cells)
 
 
 def _is_title_by_what_follows(row: Row, below: Row, shape: Shape) -> bool:

@@ -74,11 +74,18 @@ def read_gene_rows(rows: list[Row]) -> GeneRows | None:
     located = []
     for row in data:
         located += [(row.line, cell) for cell in row.cells[1:]]
-    values = [row.written_cells()[1:] for row in data]
-    genes = GeneRows(data, values, decimal_mark(located), _short_header(above, data))
     # A row with no values becomes a bad record, and has no say in what the columns are.
-    voting = [cells for row, cells in zip(data, values, strict=True) if _has_run_of_values(row)]
+    values, voting = [], []
+    for row in data:
+        if _has_run_of_values(row):
+            voting.append(row.written_cells()[1:])
+            values.append(voting[-1])
+        else:
+            values.append(row.cells[1:])
+
+    genes = GeneRows(data, values, decimal_mark(located), _short_header(above, data))
     _drop_end_cells(genes, voting)
+    _check_no_broken_lengths(genes)
     _check_header_is_accounted_for(genes)
     return genes
 
@@ -422,6 +429,18 @@ class _Ends:
             if not math.isclose(stated, total, rel_tol=1e-3):
                 return False
         return any(to_float(cells[place], self.mark) for cells in self.rows)
+
+
+def _check_no_broken_lengths(genes: GeneRows) -> None:
+    """Refuse an end cell that is the number of the others in most rows, but is damaged in one."""
+    for place in 0, -1:
+        odd_rows = []
+        for row, cells in zip(genes.rows, genes.values, strict=True):
+            if not cells or whole(cells[place]) != len(cells) - 1:
+                odd_rows.append(row)
+        if 0 < len(odd_rows) < len(genes.rows) / 2:
+            problem = "most rows have their length at one end, but this row does not"
+            raise FileError(f"{problem}. Correct it, or remove the lengths.", odd_rows[0].line)
 
 
 def _check_header_is_accounted_for(genes: GeneRows) -> None:

@@ -6,7 +6,6 @@ from itertools import pairwise
 from tasep.genes.readers.cells import (
     Cell,
     Row,
-    is_gap,
     is_identifier,
     is_number,
 )
@@ -41,9 +40,9 @@ def _is_title(row: Row, below: Row, first: Row) -> bool:
 
 def is_units(row: Row) -> bool:
     """Whether every cell is a unit or a dash, as in -,1/s. A lone dash is a gap."""
-    if row.cells in ([], ["-"]) or not all(UNIT.fullmatch(str(cell)) for cell in row.cells):
+    if row.cells in ([], ["-"]):
         return False
-    return not all(map(is_gap, row.cells))
+    return all(UNIT.fullmatch(str(cell)) for cell in row.cells)
 
 
 def is_known_header(row: Row) -> bool:

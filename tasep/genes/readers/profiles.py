@@ -170,7 +170,7 @@ def read_mean_densities(
     with reading(path):
         table = read_table(read_rows(path, names=True))
         genes = columns.gene_column(table, other_headings=".*")
-        if genes is None:
+        if genes is None or genes.is_empty:
             raise FileError(
                 "no column names the genes. Give a gene and its density a row, under the header "
                 "gene,density."

@@ -34,6 +34,7 @@ _ONE_CELL = re.compile(
 _RULER = re.compile(r"\|? ([ :]* -{3,} [ :]* \|)+ [ :-]*", re.VERBOSE)  # Markdown's |---|---|
 _PAIR = re.compile(r"\s* \d[\d.]* , [\d.,]+ \s*", re.VERBOSE)  # 1,5 or 1,8.89
 _CELL_AND_TABS = re.compile(r"([^\t]+)(\t+)")
+_OPEN_QUOTE = re.compile(r'(^ | [,;\t]) "[^"]* $', re.VERBOSE)  # ATG,"first line
 _EVERYWHERE = range(sys.maxsize)
 _MOST_VOTERS = 30
 _LONGEST_CELL = csv.field_size_limit()
@@ -42,7 +43,7 @@ _LONGEST_CELL = csv.field_size_limit()
 def split_lines(lines: list[str]) -> list[Row]:
     """A row for each line that is not blank."""
     texts, comments = {}, set()
-    for number, line in enumerate(lines, 1):
+    for number, line in enumerate(_with_quoted_lines_joined(lines), 1):
         if mark := COMMENT.match(line):
             texts[number] = line[mark.end() :].strip('# "')
             comments.add(number)
@@ -72,6 +73,20 @@ def split_lines(lines: list[str]) -> list[Row]:
         loose = len(cells) == 1 or (by_spaces and not text.startswith('"'))
         rows.append(Row(number, cells, loose, comment=number in comments))
     return rows
+
+
+def _with_quoted_lines_joined(lines: list[str]) -> list[str]:
+    """The lines, with each quoted cell that runs over a few of them joined on the first.
+
+    The lines that it came from are left empty, so that the others keep their numbers.
+    """
+    joined = list(lines)
+    unpaired = [index for index, line in enumerate(lines) if line.count('"') % 2]
+    for start, end in zip(unpaired[::2], unpaired[1::2], strict=False):
+        if end - start < 5 and _OPEN_QUOTE.search(lines[start]):
+            joined[start] = " ".join(lines[start : end + 1])
+            joined[start + 1 : end + 1] = [""] * (end - start)
+    return joined
 
 
 def _voters(lines: list[str]) -> list[str]:

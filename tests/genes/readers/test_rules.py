@@ -76,10 +76,12 @@ def test_a_row_with_numbers_where_the_body_has_them_is_data(saved, text):
         "Rates of lacZ, wild type\n1, 8.9\n2, 5.7\n3, 1.2",
         "Lane 4\n1\t8.9\n2\t5.7\n3\t1.2",
         "2016 data\ncodon\telongation rate\nATG\t8.9\nAAA\t5.7\nCCC\t1.2",
+        "site,codon,rate\n-,,-\n1,ATG,8.9\n2,AAA,5.7\n3,CCC,1.2",
+        'site,note,rate\n1,"two\nlines",8.9\n2,ok,5.7\n3,ok,1.2',
         "ATG 8.9\n# a remark\nAAA 5.7\nCCC 1.2",
     ],
 )
-def test_a_title_is_neither_a_site_nor_a_header(saved, text):
+def test_titles_units_and_remarks_add_no_site_and_cost_none(saved, text):
     assert read_rates(saved(text)) == [8.9, 5.7, 1.2]
 
 
@@ -140,6 +142,17 @@ def test_a_length_is_not_the_start_codon_of_a_profile_without_its_stop(saved, fa
     path = saved(by_gene("{g}\t{length}\t{n}", short))
     assert all("--no-stop" in profile.problem for profile in read_profiles(path, sequences=fasta))
     assert values(read_profiles(path, sequences=fasta, stop=False)) == short
+
+
+def test_one_damaged_length_does_not_make_the_others_codons(saved):
+    text = by_gene("{g}\t{length}\t{n}").replace("defB\t10", "defB\tNA")
+    with pytest.raises(ValueError, match="line 2: most rows have their length"):
+        read_profiles(saved(text))
+
+
+def test_a_padded_line_of_words_among_genes_is_no_gene(saved):
+    text = by_gene("{g}\t{n}").replace("defB", "Second part\t\t\t\t\ndefB")
+    assert [bool(profile.problem) for profile in read_profiles(saved(text))] == [0, 1, 0, 0]
 
 
 def test_a_length_tells_a_last_gap_from_padding(saved):
