@@ -168,6 +168,7 @@ def _check_letters(entry: Entry, bases: str) -> None:
 def _check_no_inner_stop(
     entry: Entry, codons: list[str], recoded: dict[int, str], code: int
 ) -> None:
+    """Raise a FileError at the first stop among the codons, unless it is among the `recoded`."""
     stops = set(codons) - CODES[code].forward_table.keys()
     if not stops:
         return

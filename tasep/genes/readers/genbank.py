@@ -64,7 +64,7 @@ def read_features(path: str | Path, lines: list[str], layout: str) -> list[Entry
 
 
 def _parse(lines: list[str], first_line: int, layout: str) -> Any:
-    """Biopython's record for the lines of one record."""
+    """Biopython's record for the lines of one record, or a FileError if it cannot parse them."""
     from Bio import SeqIO
 
     lines = [line.rstrip() for line in lines if line.strip()]
@@ -122,13 +122,17 @@ def _tidy_line(locus: _Locus) -> str:
     )
 
 
-def _warn_of_wrong_length(path: str | Path, line: int, first_line: str, record: Any) -> None:
-    """A sequence that has lost a line of 60 bases may still give genes, but wrong ones."""
-    stated = _STATED_LENGTH.match(first_line)
-    if stated and len(record) and int(stated["length"]) != len(record):
+def _warn_of_wrong_length(path: str | Path, line_number: int, line: str, record: Any) -> None:
+    """Warn if a record's sequence is not as long as its LOCUS or ID `line` states.
+
+    A sequence that has lost a line of 60 bases may still give genes, but wrong ones.
+    """
+    stated = _STATED_LENGTH.match(line)
+    has_sequence = len(record) > 0
+    if stated and has_sequence and int(stated["length"]) != len(record):
         warnings.warn(
-            f"{path}, line {line}: {record.name} should have {stated['length']} bases, but has "
-            f"{len(record)}. If the file is damaged, its genes may be wrong: export it again.",
+            f"{path}, line {line_number}: {record.name} should have {stated['length']} bases, but "
+            f"has {len(record)}. If the file is damaged, its genes may be wrong: export it again.",
             stacklevel=1,
         )
 
@@ -210,6 +214,7 @@ def _holds(relative: Any, cds: list[range]) -> bool:
 
 
 def _identifiers(feature: Any) -> list[str]:
+    """The identifiers among a feature's qualifiers."""
     tags = []
     for key, values in feature.qualifiers.items():
         for value in values:

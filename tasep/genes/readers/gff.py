@@ -259,7 +259,10 @@ def _each_is_a_gene(transcript: Transcript, source: Source, all_labelled: bool) 
 
 
 def _in_order(parts: list[Part], source: Source) -> list[Part]:
-    """The parts of a CDS in the order in which they are translated."""
+    """The parts of a CDS in the order in which they are translated.
+
+    Parts that overlap by more than a slipping ribosome explains raise a FileError.
+    """
     strands = {part.place.step for part in parts}
     if len(strands) > 1 or "trans-spl" in parts[0].tags.get("exception", ""):
         return _in_listed_order(parts, source)
@@ -281,10 +284,10 @@ def _in_order(parts: list[Part], source: Source) -> list[Part]:
 
 
 def _in_listed_order(parts: list[Part], source: Source) -> list[Part]:
-    """The parts of a trans-spliced CDS, whose places say nothing about their order.
+    """Order the parts of a trans-spliced CDS, whose places say nothing about their order.
 
     NCBI numbers them, or lists them in order. The file may have been sorted since, so that order is
-    accepted only if it gives a whole gene.
+    accepted only if it gives a whole gene. Otherwise this raises a FileError.
     """
     parts = sorted(parts, key=lambda part: part.tags.get("part", "").zfill(5))
     bases = _joined(parts, source)

@@ -148,6 +148,11 @@ class Annotation:
         return found
 
     def _read_line(self, number: int, line: str) -> None:
+        """Take in one line of the file, or raise a FileError if it is not GFF3 or GTF.
+
+        A CDS, exon, UTR or selenocysteine goes to its transcripts. Any other feature may be a gene
+        or a transcript, and is kept for its identifiers.
+        """
         columns = _columns(line)
         if not columns or columns[0].startswith("#"):
             # Prodigal states the genetic code in a comment above each sequence's lines.
@@ -167,6 +172,7 @@ class Annotation:
                 self._ancestors[feature.sequence, id_].append(feature.attributes)
 
     def _add_to_transcripts(self, feature: Feature, kind: str) -> None:
+        """Add a line's place to each transcript that it belongs to, and a CDS line's tags too."""
         place = _place(feature)
         tags, parents = _tags_and_parents(feature.attributes)
         if kind == "cds" and not parents:
@@ -214,13 +220,17 @@ def _columns(line: str) -> list[str]:
 
 
 def _without_quotes(cell: str) -> str:
-    """Spreadsheets and R put quotes around a cell, and double or escape the quotes inside it."""
+    """A cell without the spaces or quotes around it.
+
+    Spreadsheets and R put quotes around a cell, and double or escape the quotes inside it.
+    """
     if cell.startswith('"'):
         return re.sub(r'["\\]"', '"', cell[1:-1])
     return cell.strip()
 
 
 def _feature(line: int, columns: list[str]) -> Feature:
+    """The feature in a line's columns. If they are not those of GFF3 or GTF, raise a FileError."""
     if len(columns) < 8 or not _COLUMNS_4_TO_7.fullmatch(" ".join(columns[3:7])):
         raise FileError("this is not a line of GFF3 or GTF. Check its nine columns.", line)
     sequence, _source, type_, start, end, _score, strand, phase = columns[:8]
@@ -266,7 +276,10 @@ def _tags_and_parents(attributes: str) -> tuple[dict[str, str], list[str]]:
 
 
 def _gtf_tags(attributes: str) -> dict[str, str]:
-    """GTF repeats a key for each value of a list. They are joined by commas here, as in GFF3."""
+    """The tags in the ninth column of a GTF line, by key.
+
+    GTF repeats a key for each value of a list. Those values are joined by commas, as in GFF3.
+    """
     tags: dict[str, str] = {}
     for key, quoted in _GTF_TAG.findall(attributes):
         value = quoted.strip('"')

@@ -78,7 +78,7 @@ def _items(listed: str) -> list[str]:
 
 
 def _in_cross_reference(reference: str) -> list[str]:
-    """A reference such as SGD:S000000001, with the name of its database and without.
+    """The identifiers in a reference such as SGD:S000000001: itself, and its part after the colon.
 
     Many databases number their genes, so a bare number is taken only from NCBI's GeneID.
     """

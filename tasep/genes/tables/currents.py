@@ -87,7 +87,7 @@ class Currents(Job):
         return columns | {"settings": str}
 
     @property
-    def option_cells(self) -> Fields:
+    def option_values(self) -> Fields:
         settings = self.settings
         return {"alpha": settings.alpha, "footprint": settings.footprint, "units": self.units}
 
@@ -99,7 +99,7 @@ class Currents(Job):
         read_through = [(stop, rate) for stop, rate in stop_rates.items() if stop in codons]
         return [gene.name, "".join(codons), *sorted(read_through)]
 
-    def input_cells(self, gene: Gene | BadRecord) -> Fields:
+    def input_values(self, gene: Gene | BadRecord) -> Fields:
         return {"gene": gene.name, "symbol": gene.symbol or None}
 
     def task(self, gene: Gene | BadRecord, seed: int, per_codon: bool) -> Task:
@@ -114,7 +114,7 @@ class Currents(Job):
             return False
         return self.has_record(record) and record <= len(self._v1_records)
 
-    def change(self, record: int, stamp: str) -> str:
+    def changed_reading(self, record: int, stamp: str) -> str:
         if not stamp.startswith("v1-"):
             return ""
         bases_then = self._v1_records[record - 1].bases

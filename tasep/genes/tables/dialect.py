@@ -66,14 +66,14 @@ def value_of(cell: str, column: str, kind: type) -> Any:
 
 
 def is_empty(cell: str) -> bool:
-    """R saves an empty cell as NA, and other programs as NaN."""
+    """Whether a cell is blank, or is the NA or NaN that R and other programs save for a blank."""
     return cell.strip() in ("", "NA", "NaN", "nan")
 
 
 def by_column(header: list[str], cells: list[str]) -> dict[str, str]:
     """A row's cells by heading, with "" for those that it lacks.
 
-    If two columns have the same heading, the first counts.
+    Cells beyond the last heading are dropped. If two columns have one heading, the first counts.
     """
     named: dict[str, str] = {}
     for index, heading in enumerate(header):

@@ -111,8 +111,15 @@ class Tables:
         return job.task(job.gene(record), job.seed_of(record), per_codon)
 
     def _add(self, record: int, result: Result) -> None:
-        """Write a result to the tables. A gene that was run only for its codons keeps its row."""
-        shared = {"record": record, **self._job.known(record), "settings": self._job.stamp(record)}
+        """Write a result's row and its codons' rows, and warn of what the tables cannot hold.
+
+        A gene that has a row already was run only for its codons, and keeps that row.
+        """
+        shared = {
+            "record": record,
+            **self._job.values_known_in_advance(record),
+            "settings": self._job.stamp(record),
+        }
         row = shared | result.row
         failed = "problem" in result.row
         if failed:
@@ -134,8 +141,8 @@ class Tables:
             sheet.save()
 
     def _row(self, record: int) -> Fields:
-        """A record's row, with the known cells as the input has them and not as they were saved."""
-        row = self._genes.rows(record)[-1] | self._job.known(record)
+        """A record's row, with its names, options and seed taken from the job and not the file."""
+        row = self._genes.rows(record)[-1] | self._job.values_known_in_advance(record)
         if row["problem"]:
             row["seed"] = None
         return row
@@ -166,7 +173,7 @@ class Tables:
         changes = {}
         for record, stamps in self._genes.stamps.items():
             newest_format = max(stamps)
-            if change := self._job.change(record, newest_format):
+            if change := self._job.changed_reading(record, newest_format):
                 changes[record] = change
         return changes
 

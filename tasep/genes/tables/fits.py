@@ -83,7 +83,7 @@ class Fits(Job):
         return CODON_COLUMNS
 
     @property
-    def option_cells(self) -> Fields:
+    def option_values(self) -> Fields:
         return {"mean_dwell": self.mean_dwell, "footprint": self.footprint}
 
     def mean_density(self, profile: Profile) -> float | None:
@@ -95,18 +95,18 @@ class Fits(Job):
         ends = profile.has_start, profile.has_stop, list(profile.positions[:1])
         return [profile.name, profile.values, profile.codons, ends, self.mean_density(profile)]
 
-    def input_cells(self, profile: Profile) -> Fields:
-        cells = {
+    def input_values(self, profile: Profile) -> Fields:
+        values = {
             "gene": profile.name,
             "mean_density": self.mean_density(profile),
             "has_start": profile.has_start,
             "has_stop": profile.has_stop,
         }
         # This is judged from the input, because an older table calls such a gene converged.
-        holds_counts = bool(cells["mean_density"])
+        holds_counts = bool(values["mean_density"])
         if holds_counts and (warning := too_few_reads(profile.values)):
-            cells |= {"warning": warning, "converged": False, "jammed": False}
-        return cells
+            values |= {"warning": warning, "converged": False, "jammed": False}
+        return values
 
     def task(self, profile: Profile, seed: int, per_codon: bool) -> Task:
         if profile.problem:

@@ -62,16 +62,16 @@ class Job(ABC):
 
     @property
     @abstractmethod
-    def option_cells(self) -> Fields:
-        """The cells that repeat the options, and are the same in every row."""
+    def option_values(self) -> Fields:
+        """The values that repeat the options in every row, by column."""
 
     @abstractmethod
     def content(self, gene: Any, /) -> object:
         """All of a record that its result depends on."""
 
     @abstractmethod
-    def input_cells(self, gene: Any, /) -> Fields:
-        """The cells of a record's row that follow from its input alone."""
+    def input_values(self, gene: Any, /) -> Fields:
+        """The values in a record's row that follow from its input alone."""
 
     @abstractmethod
     def task(self, gene: Any, seed: int, per_codon: bool, /) -> Task:
@@ -91,10 +91,10 @@ class Job(ABC):
     def seed_of(self, record: int) -> int:
         return seed_for(self.seed, record)
 
-    def known(self, record: int) -> Fields:
-        """The cells of a record's row that are known before any work."""
-        input_cells = self.input_cells(self.gene(record))
-        return input_cells | self.option_cells | {"seed": self.seed_of(record)}
+    def values_known_in_advance(self, record: int) -> Fields:
+        """The values in a record's row that need no work: its input, the options and its seed."""
+        input_values = self.input_values(self.gene(record))
+        return input_values | self.option_values | {"seed": self.seed_of(record)}
 
     def stamp(self, record: int) -> str:
         """The `settings` cell: the format, and digests of the options and of the record."""
@@ -107,10 +107,10 @@ class Job(ABC):
         return f"v2-{digest([self.options, self.seed])[:10]}-"
 
     def made(self, record: int, stamp: str) -> bool:
-        """Whether a row with this stamp comes from this job."""
+        """Whether a row with this stamp in its `settings` cell comes from this job."""
         return self.has_record(record) and stamp == self.stamp(record)
 
-    def change(self, record: int, stamp: str) -> str:
+    def changed_reading(self, record: int, stamp: str) -> str:
         """How today's reading of a record differs from the one behind its row, or "".
 
         Only a job that accepts the rows of an older format has such rows.
@@ -136,5 +136,5 @@ def digest(content: object) -> str:
 
 
 def rounded(values: Iterable[float]) -> list[float]:
-    """Six digits, for the tables of codons. More would be noise, and would double their size."""
+    """The values to six digits. More would be noise, and double the size of a table of codons."""
     return [float(f"{value:.6g}") for value in values]

@@ -16,6 +16,7 @@ from tasep._support.files import separator_for
 from tasep.genes.readers.text import FileError, decode
 from tasep.genes.tables.dialect import Dialect, by_column, value_of
 
+# A stamp is the `settings` cell of a row. Its digests tell what the row was computed from.
 _STAMP = re.compile(
     r"""
     v1-[0-9a-f]{12}                  # a digest of the whole run: v1-0123456789ab
@@ -91,6 +92,7 @@ class _Reader:
         self.contents = Contents(list(form.columns), Dialect(separator_for(path)))
 
     def read(self) -> None:
+        """Read the header and every row. A damaged or foreign file raises a ValueError."""
         contents = self.contents
         encoding, ends_in_newline = _encoding_and_ending(self._path)
         if encoding != "utf-8":
@@ -114,7 +116,10 @@ class _Reader:
             contents.text[record] = "".join(lines)
 
     def _read_header(self, lines: Iterator[str]) -> int:
-        """Find the header and its separator, and return the number of its line."""
+        """Find the header and its separator, and return the number of its line.
+
+        The lines above it are kept as titles. If no line has our columns, raise a ValueError.
+        """
         needed = [name for name in self._form.columns if name not in self._form.optional]
         fewest_missing = needed
         for number, line in enumerate(islice(lines, _LINES_TO_SEARCH), 1):
@@ -156,27 +161,42 @@ class _Reader:
                     yield held
                 held = _Row(header_line + reader.line_num, cells)
         except csv.Error:
-            raise self._fault(header_line + reader.line_num, _UNCLOSED_QUOTE) from None
+            raise self._error_at(header_line + reader.line_num, _UNCLOSED_QUOTE) from None
         if held:
             yield held._replace(has_line_end=ends_in_newline)
 
     def _read_row(self, row: _Row) -> None:
-        """Keep a row as a result or as a remark. One that was cut before its stamp is left out."""
+        """Keep a row as a result or as a remark, or raise a ValueError if it is damaged.
+
+        A result has a record's number, and a stamp: the digests of its input, in the column
+        `settings`. A remark is any text of the owner's, and has neither. A last row that was cut
+        off before the end of its stamp is dropped, and so will be computed again.
+        """
         named = by_column(self.contents.header, row.cells)
         number = named["record"].strip()
         stamp = named["settings"].strip()
-
         if number and _STAMP.fullmatch(stamp):
             self._keep_result(row, named, stamp)
-        elif not stamp and not number[:1].isdecimal():
-            if any(cell.strip() for cell in row.cells):
+            return
+
+        is_remark = not stamp and not number[:1].isdecimal()
+        if is_remark:
+            if any(cell.strip() for cell in row.cells):  # a blank row is not worth keeping
                 self.contents.remarks += self.contents.dialect.join([row.cells])
-        elif "\n" in row.cells[-1]:
-            raise self._fault(row.line, _UNCLOSED_QUOTE)
-        elif row.has_line_end:
-            raise self._damage(row.line, number, stamp)
+            return
+
+        if "\n" in row.cells[-1]:  # an open quotation mark has swallowed the lines below it
+            raise self._error_at(row.line, _UNCLOSED_QUOTE)
+        was_cut_off = not row.has_line_end
+        if was_cut_off:
+            return
+        raise self._unidentified_row_error(row.line, number, stamp)
 
     def _keep_result(self, row: _Row, named: dict[str, str], stamp: str) -> None:
+        """Check a row's cells and file it under its record. `named` has its cells by heading.
+
+        If the file ends in the middle of one of its values, its record becomes the doubtful one.
+        """
         contents = self.contents
         cells = row.cells
         is_doubtful = not row.has_line_end and self._may_have_lost_a_value(cells)
@@ -195,7 +215,7 @@ class _Reader:
     def _may_have_lost_a_value(self, cells: list[str]) -> bool:
         """Whether a row with no line end stops in or before a column of ours.
 
-        The stamp does not count, since its form shows that it is whole.
+        The column `settings` does not count, since the form of its digests shows that it is whole.
         """
         last_and_absent = self.contents.header[len(cells) - 1 :]
         return any(name in self._form.columns and name != "settings" for name in last_and_absent)
@@ -216,19 +236,19 @@ class _Reader:
                 value_of(cell, column, kind)
             except ValueError:
                 expected = "true or false" if kind is bool else "a plain number"
-                raise self._fault(line, f"{column} is {cell!r}, not {expected}") from None
+                raise self._error_at(line, f"{column} is {cell!r}, not {expected}") from None
             if kind is float and "," in cell:
                 self.contents.dialect.decimal_mark = ","
 
-    def _damage(self, line: int, number: str, stamp: str) -> ValueError:
+    def _unidentified_row_error(self, line: int, number: str, stamp: str) -> ValueError:
         """The error for a whole row that lacks its record's number or a stamp that we know."""
         if _LATER_FORMAT.match(stamp):
             return ValueError(f"{self._path} is from a later release. Upgrade to go on.")
         if not number:
-            return self._fault(line, "record is empty")
-        return self._fault(line, f"settings is {stamp!r}, not as written")
+            return self._error_at(line, "record is empty")
+        return self._error_at(line, f"settings is {stamp!r}, not as written")
 
-    def _fault(self, line: int, cause: str) -> ValueError:
+    def _error_at(self, line: int, cause: str) -> ValueError:
         remedy = f"Correct it, or choose another {self._form.flag}."
         return ValueError(f"{self._path}, line {line}: {cause}. {remedy}")
 
@@ -241,6 +261,7 @@ def _encoding_and_ending(path: Path) -> tuple[str, bool]:
 
 
 def _encoding(data: bytes) -> str:
+    """The encoding that a byte-order mark names, or else UTF-8 if it fits, or else a legacy one."""
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
     if data.startswith(codecs.BOM_UTF8):

@@ -64,7 +64,10 @@ def _bases(entry: Entry) -> str:
 
 
 def codon_rates(path: str | Path, name: str | None, times: bool) -> tuple[CodonRates, str]:
-    """It read on past a doubtful heading or a stray number, and did not see an empty column."""
+    """The codon rates as release 1.0 read them, and the column that they were in.
+
+    That release read on past a doubtful heading or a stray number, and ignored an empty column.
+    """
     with reading(path):
         codons = CodonTable(read_rows(path), name)
         for column in codons.table.columns:
