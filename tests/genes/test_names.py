@@ -63,3 +63,8 @@ def test_a_name_comes_before_another_genes_identifier_but_not_silently():
     genes = [Gene("new", CODONS, identifiers=("new", "abc")), Gene("abc", CODONS)]
     with pytest.warns(UserWarning, match="'abc' is the name of one gene, and .* of new"):
         assert find_gene(genes, "abc") is genes[1]
+
+
+def test_an_identifier_that_is_another_genes_name_does_not_find_its_record():
+    genes = [Gene("new", CODONS, identifiers=("new", "abc", "L1")), Gene("abc", CODONS)]
+    assert GeneIndex(genes).identifiers_that_find(0) == ("new", "L1")

@@ -89,7 +89,7 @@ def genes(
         check_outputs({"--out": out, "--per-codon": per_codon}, inputs)
         entry_rate = float(as_rate(alpha, "--alpha"))
 
-        rates, heading = _codon_rates(codon_rates, column, times, out)
+        rates, heading = _codon_rates(codon_rates, column, times, genetic_code, out)
         records = read_records(file, genetic_code=genetic_code, gff=gff)
         chosen = chosen_records(records, names)
         _note_reading([records[number - 1] for number in chosen])
@@ -114,7 +114,7 @@ def genes(
 
 
 def _codon_rates(
-    path: Path | None, column: str | None, times: bool, out: Path
+    path: Path | None, column: str | None, times: bool, genetic_code: str | None, out: Path
 ) -> tuple[Mapping[str, float], str | None]:
     """The rates in the table at `path` or else E. coli's, and the column that they were read from.
 
@@ -122,6 +122,7 @@ def _codon_rates(
     began `out`. Otherwise `out` could never be finished.
     """
     from tasep.genes import ecoli_codon_rates
+    from tasep.genes.coding import CODES, as_code
     from tasep.genes.readers.rates import codon_rates
     from tasep.genes.readers.text import FileError
     from tasep.genes.tables import v1
@@ -129,8 +130,9 @@ def _codon_rates(
 
     if path is None:
         return ecoli_codon_rates(), None
+    stops = CODES[as_code(genetic_code)].stop_codons  # which need no rate
     try:
-        rates, heading = codon_rates(path, column, times)
+        rates, heading = codon_rates(path, column, times, stops)
     except FileError as error:
         if not has_v1_rows(out):
             raise
@@ -166,7 +168,7 @@ def _note_reading(records: Sequence["Gene | BadRecord"]) -> None:
 
 
 def _warn_if_rounded(rows: Sequence[Row], out: Path) -> None:
-    """A simulation never has an error of 0, so such a cell has lost its digits."""
+    """Warn if a row has an error of 0. No simulation gives that, so it has lost its digits."""
     if any(row["current_error"] == 0 for row in rows):
         problem = f"{out} has errors of 0: a spreadsheet has rounded its numbers."
         warnings.warn(f"{problem} For all their digits, choose another --out.", stacklevel=1)

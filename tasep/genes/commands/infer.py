@@ -3,6 +3,7 @@
 import math
 import re
 import warnings
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -110,7 +111,10 @@ def infer(
         check_outputs(outputs, inputs)
         densities = _densities(mean_density, density_column)
         profiles = read_profiles(file, **reader_options)
-        chosen = chosen_records([Gene(profile.name, []) for profile in profiles], names)
+        if isinstance(densities, Mapping):
+            densities = {**densities, **_densities_by_identifier(densities, profiles)}
+        genes = [Gene(profile.name, [], identifiers=profile.identifiers) for profile in profiles]
+        chosen = chosen_records(genes, names)
         if plot and len(chosen) > MOST_PLOTS:
             raise ValueError(f"--plot draws at most {MOST_PLOTS} genes. Choose them with --gene.")
 
@@ -181,6 +185,30 @@ def _read_densities(path: str, column: str | None) -> dict[str, float]:
         raise
     note(f"Mean densities: {path}, {heading}.")
     return densities
+
+
+def _densities_by_identifier(
+    table: Mapping[str, float], profiles: Sequence["Profile"]
+) -> dict[str, float]:
+    """The densities of the profiles that the table lists only under another of their identifiers.
+
+    An identifier counts only if no other profile has it, and the profile must fit just one row.
+    """
+    owners: Counter[str] = Counter()
+    for profile in profiles:
+        owners.update({profile.name, *profile.identifiers})
+
+    row_of_profile = {}
+    for profile in profiles:
+        rows = [name for name in profile.identifiers if name in table and owners[name] == 1]
+        if profile.name not in table and len(rows) == 1:
+            row_of_profile[profile.name] = rows[0]
+
+    if row_of_profile:
+        name, row = next(iter(row_of_profile.items()))
+        count = counted(len(row_of_profile), "profile")
+        note(f"Mean densities of {count} are under another identifier, such as {row} for {name}.")
+    return {name: table[row] for name, row in row_of_profile.items()}
 
 
 def _check_profiles(file: Path, profiles: Sequence["Profile"], densities: Densities) -> None:

@@ -164,3 +164,14 @@ def test_a_gff3_file_needs_no_other_and_each_reason_to_skip_is_told(tasep, rows)
     assert "b: it is a pseudogene" in said and "empty: the annotation gives it no CDS" in said
     assert "The first is d, on lost" in said
     assert "1 row that you chose" in tasep(f"{RUN} out.csv --gene L1").stdout
+
+
+def test_a_stop_of_the_chosen_code_needs_no_rate(tasep, rows):
+    rates = dict.fromkeys(GENETIC_CODE, 2) | {"TCA": "NA"}  # a stop in code 22
+    table = "".join(f"{codon},{rate}\n" for codon, rate in rates.items())
+    Path("rates.csv").write_text(f"codon,rate\n{table}")
+    Path("genes.fa").write_text(">g\nATGAAATCA\n")
+    run = f"{RUN} out.csv --codon-rates rates.csv"
+    tasep(run, code=1)
+    tasep(f"{run} --genetic-code 22")
+    assert [row["codons"] for row in rows("out.csv")] == ["2"]
