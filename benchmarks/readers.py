@@ -63,6 +63,17 @@ def long_table(folder: Path) -> Row:
     return Row("reading 100,000 rows of profiles", seconds, "s")
 
 
+def gene_rows(folder: Path) -> Row:
+    """Profiles with a row for each gene, after a column of lengths that has to be recognised."""
+    lines = []
+    for gene in range(200):
+        counts = [i * i % 97 for i in range(400 + gene)]
+        lines.append("\t".join(map(str, [f"g{gene}", len(counts), *counts])))
+    (folder / "reads.tsv").write_text("\n".join(lines))
+    seconds = cpu_seconds(lambda: read_profiles(folder / "reads.tsv"))
+    return Row("reading 100,000 codons with a row for each gene", seconds, "s")
+
+
 def main() -> None:
     rows = []
     for name, piece, count in [
@@ -77,7 +88,8 @@ def main() -> None:
     seconds, megabytes = measure("1.5\n2.5\n", 50_000, "100000")
     rows += [Row("reading 100,000 rates", seconds, "s"), Row("its memory", megabytes, "MB")]
     with tempfile.TemporaryDirectory() as folder:
-        report([*rows, long_table(Path(folder)), far_cell(Path(folder))])
+        rows += [benchmark(Path(folder)) for benchmark in (long_table, gene_rows, far_cell)]
+    report(rows)
 
 
 if __name__ == "__main__":

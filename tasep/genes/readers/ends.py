@@ -61,15 +61,15 @@ def _look_up(
     def look_up(profile: Profile) -> Profile:
         found = [0] if is_alone else index.find(profile.name)
         if not found:
-            raise FileError("0 sequences have this name. Give one that has it.")
+            raise FileError("0 sequences have this name. Use the same identifier in both files.")
         if len(found) > 1:
             problem = f"{len(found)} sequences have this name: {index.listed(found)}"
-            raise FileError(f"{problem}. Call the profile by one of those.")
+            raise FileError(f"{problem}. Call the profile by an identifier that only its gene has.")
         gene = records[found[0]]
         if isinstance(gene, BadRecord):
             raise FileError(f"its sequence cannot be used: {gene.problem}")
         codons[profile.name] = [*gene.codons, gene.stop]
-        return replace(profile, identifiers=gene.identifiers)
+        return replace(profile, identifiers=index.identifiers_that_find(found[0]))
 
     return [attempt(look_up, profile) for profile in profiles], codons
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import filterfalse, pairwise
 
-from tasep.genes.readers.cells import Cell, as_name, is_list, is_number
+from tasep.genes.readers.cells import Cell, as_name, is_number
 from tasep.genes.readers.text import FileError
 
 Located = tuple[int, Cell]  # a cell, after the number of its line
@@ -36,8 +36,6 @@ def check_number(cell: Cell, line: int) -> None:
         problem = f"{cell} is a date. Format the column as numbers, and type the value again."
     elif cell.startswith("="):
         problem = "the formula has no stored value. Open the file in a spreadsheet, and save it."
-    elif is_list(cell):
-        problem = f"{cell[:40]!r} is a list. Write one value a row."
     else:
         problem = f"{cell[:40]!r} is not a number. Correct it, or start a comment with #."
     raise FileError(problem, line)

@@ -78,6 +78,9 @@ def test_a_row_with_numbers_where_the_body_has_them_is_data(saved, text):
         "2016 data\ncodon\telongation rate\nATG\t8.9\nAAA\t5.7\nCCC\t1.2",
         "site,codon,rate\n-,,-\n1,ATG,8.9\n2,AAA,5.7\n3,CCC,1.2",
         'site,note,rate\n1,"two\nlines",8.9\n2,ok,5.7\n3,ok,1.2',
+        "Grown at 30 C for 2 hours\n\nAla ok 8.9\nGly ok 5.7\nLys ok 1.2",
+        "x;rate;remark\n1;0;8.9;\n2;1;5.7;slow\n3;2;1.2;",
+        "1\tAla 8.9\n2\tGly 5.7\n3\tLys 1.2",
         "ATG 8.9\n# a remark\nAAA 5.7\nCCC 1.2",
     ],
 )
@@ -94,6 +97,28 @@ def test_a_codon_table_with_no_rates_is_refused(saved, text):
 def test_a_first_row_with_a_gap_is_no_header(saved):
     (profile,) = read_profiles(saved("abcA,\nabcA,5\nabcA,7\nabcA,2"))
     assert math.isnan(profile.values[0]) and profile.values[1:] == [5, 7, 2]
+
+
+def test_a_first_row_of_dashes_is_a_gap_where_there_is_no_header(saved):
+    assert len(read_profiles(saved("-,-\n5,-\n7,-"))[0].values) == 3
+
+
+def test_a_first_row_whose_words_have_slid_is_no_title(saved):
+    with pytest.raises(ValueError, match="line 1: this row has more words"):
+        read_mean_densities(saved("abcA heat shock 0.02\ndefB kinase 0.03\nghiC kinase 0.04"))
+
+
+def test_rows_that_have_lost_their_genes_name_are_not_lost(saved):
+    path = saved("ATGAAATAA\n1 2 3\n>defB\nATGCCCTAA\n4 5 6")
+    assert values(read_profiles(path)) == {"unnamed": [1, 2, 3], "defB": [4, 5, 6]}
+    path = saved("gene,count\nabcA,1\nabcA,2\nabcA,3\n,4\n,5")
+    assert "names no gene" in read_profiles(path)[1].problem
+
+
+def test_numbered_rows_with_distinct_labels_are_not_genes(saved):
+    text = "Met,1,93,5,2\nAla,2,17,4,\nGly,3,88,6,1\nLys,4,62,3,9\nSer,5,69,2,7"
+    with pytest.raises(ValueError, match="several numeric columns"):
+        read_profiles(saved(text))
 
 
 def test_a_first_gene_on_a_chromosome_with_a_letter_is_kept(saved):
