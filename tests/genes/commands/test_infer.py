@@ -216,19 +216,20 @@ def test_profiles_genes_and_densities_may_each_use_another_identifier(tasep, row
         "L1": "[gene=abc] [protein_id=P1]",
         "L2": "[gene=twin]",
         "L3": "[gene=twin]",
+        "L4": "[gene_synonym=other]",
     }
-    headers = [f">c{tag} [locus_tag={tag}] {more}" for tag, more in tags.items()]
+    headers = [f">c{tag} [locus_tag={tag}] {more}" for tag, more in tags.items()] + [">other"]
     Path("genes.fa").write_text("".join(f"{header}\n{''.join(CODONS)}\n" for header in headers))
     lines = f"{' '.join(CODONS)}\n{' '.join(map(str, READS))}\n"
     Path("reads.txt").write_text("".join(f"{name}\n{lines}" for name in [*tags, "twin"]))
-    Path("rho.csv").write_text("gene,density\nabc,0.02\ntwin,0.03\n")
+    Path("rho.csv").write_text("gene,density\nabc,0.02\ntwin,0.03\nother,0.04\n")
     line = f"infer reads.txt --sequences genes.fa --mean-density rho.csv {RUN}"
 
     assert "such as abc for L1" in tasep(f"{line} --gene P1").stderr
     assert [(row["gene"], row["mean_density"]) for row in rows("fits.csv")] == [("L1", "0.02")]
 
-    # An identifier that two genes share gives a profile neither its density nor its gene.
+    # Neither a shared identifier nor another gene's name may give a profile its density or gene.
     tasep(line)
     _, *without_density, shared = rows("fits.csv")
-    assert ["lacks it" in row["problem"] for row in without_density] == [True, True]
+    assert ["lacks it" in row["problem"] for row in without_density] == [True] * 3
     assert "2 sequences have this name: cL2, cL3" in shared["problem"]
