@@ -82,7 +82,7 @@ def _as_values(values: Any) -> Vector:
     wanted = "The profile must be a list with one number for each site, and NaN for a gap"
     try:
         if np.ma.isMaskedArray(values):
-            values = values.astype(float).filled(np.nan)
+            values = np.ma.filled(values.astype(float), np.nan)
         array = np.array(values, float)
     except (TypeError, ValueError):
         raise ValueError(f"{wanted}, not {values!r:.60}.") from None

@@ -26,9 +26,6 @@ LOG_2 = 0.6931471805599453
 BITS_OF_ROOT_HALF = 0x3F3504F3  # 1/sqrt(2) as a float of 32 bits, of which 23 are its mantissa
 
 
-# numba's cache names the classes below. Renaming one would break the caches of earlier releases.
-
-
 class Layout(NamedTuple):
     """Where each bond's numbers are stored.
 
@@ -46,10 +43,10 @@ class Layout(NamedTuple):
 class Block(NamedTuple):
     """Hops that are made side by side. The first three fields are places in the arrays of times."""
 
-    behind: int  # where the bonds i-1 begin
-    here: int  # where the bonds i, which hop, begin
-    ahead: int  # where the bonds i+ℓ begin
-    size: int
+    behind: np.uint64  # where the bonds i-1 begin
+    here: np.uint64  # where the bonds i, which hop, begin
+    ahead: np.uint64  # where the bonds i+ℓ begin
+    size: np.uint64
 
 
 class Dice(NamedTuple):
@@ -204,7 +201,7 @@ def advance(
                 block = _block(place, bond, stride, done, size)
 
                 # This choice cannot move to a function of its own. numba would then count
-                # references to the arrays for every block, which costs a tenth of the speed.
+                # references to the arrays for every block, which slows the loop down.
                 if tally is not None:
                     if tally.blocked:
                         _hop_and_hold(block, E, t, wait, tally.free, tally.held, tally.holes)

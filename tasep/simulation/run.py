@@ -256,7 +256,7 @@ class Runs(list[Run]):
         models = [run.model for run in self if run.model is not None]
         if len(models) < len(self):
             return {}
-        columns = {}
+        columns: dict[str, Any] = {}
         for variable in what_varies(models):
             columns |= dict.fromkeys(variable.names, variable.values)
         return columns

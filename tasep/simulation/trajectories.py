@@ -188,7 +188,8 @@ def _start(model: Lattice, start: Sequence[int] | None) -> NDArray[np.int8]:
     sites = np.flatnonzero(tau) + 1
     too_close = np.flatnonzero(np.diff(sites) < model.footprint)
     if len(too_close):
-        behind, ahead = sites[too_close[0] :][:2]
+        first = too_close[0]
+        behind, ahead = sites[first], sites[first + 1]
         raise ValueError(
             f"start has particles on sites {behind} and {ahead}, whose footprints overlap. Put a 1 "
             f"on only one site for each particle, and at least {model.footprint} sites apart."
