@@ -9,6 +9,7 @@ tiny, so the largest is also counted alone.
 """
 
 import sys
+from functools import partial
 
 import numpy as np
 import sympy
@@ -30,14 +31,20 @@ def with_rates(model, p):
 
 def slope(current):
     """The derivative of ln current(x) by ln x, at x = 1."""
-    return np.log(current(np.exp(STEP)) / current(np.exp(-STEP))) / (2 * STEP)
+    above = current(np.exp(STEP))
+    below = current(np.exp(-STEP))
+    return np.log(above / below) / (2 * STEP)
+
+
+def current_with_scaled_bond(model, index, factor):
+    p = model.float_rates()
+    p[index] *= factor
+    return solve(with_rates(model, p)).current
 
 
 def exact_shares(model):
-    p = model.float_rates()
-    return np.array(
-        [slope(lambda x, e=e: solve(with_rates(model, p * x**e)).current) for e in np.eye(len(p))]
-    )
+    indices = range(len(model.bonds))
+    return np.array([slope(partial(current_with_scaled_bond, model, i)) for i in indices])
 
 
 def random_lattice(rng, rates):
@@ -47,7 +54,10 @@ def random_lattice(rng, rates):
 
 
 def random_numeric(rng, low, high):
-    return random_lattice(rng, np.exp(rng.uniform(np.log(low), np.log(high), rng.integers(3, 9))))
+    """3 to 8 bonds, whose rates are spread evenly in the logarithm."""
+    bonds = rng.integers(3, 9)
+    logarithms = rng.uniform(np.log(low), np.log(high), bonds)
+    return random_lattice(rng, np.exp(logarithms))
 
 
 def random_symbolic(rng):
@@ -64,17 +74,20 @@ def covered(name, differences, errors):
 
 
 def share_rows(name, cases, atol=0.005):
-    results = [sensitivity(model, atol, seed) for seed, (model, _) in enumerate(cases)]
-    differences = [x.shares - exact for x, (_, exact) in zip(results, cases, strict=True)]
-    errors = [x.shares_error for x in results]
-    largest = [exact.argmax() for _, exact in cases]
+    """Each of the `cases` is a model and its exact shares."""
+    differences, errors = [], []
+    leader_differences, leader_errors = [], []
+    for seed, (model, exact) in enumerate(cases):
+        result = sensitivity(model, atol, seed)
+        difference = result.shares - exact
+        differences.append(difference)
+        errors.append(result.shares_error)
+        leader = exact.argmax()
+        leader_differences.append(difference[leader])
+        leader_errors.append(result.shares_error[leader])
     return [
         covered(f"{name}: all shares", differences, errors),
-        covered(
-            f"{name}: the largest",
-            [d[i] for d, i in zip(differences, largest, strict=True)],
-            [e[i] for e, i in zip(errors, largest, strict=True)],
-        ),
+        covered(f"{name}: the largest", leader_differences, leader_errors),
     ]
 
 

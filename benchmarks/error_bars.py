@@ -47,21 +47,24 @@ def disordered(low, high):
 
 
 def covered(name, cases):
+    """Each of the `cases` is a model, its exact current and its exact density."""
     models, currents, densities = zip(*cases, strict=True)
-    full, quick = sweep(models, 1e-3, seed=1), sweep(models, 1e-3, seed=2, density=False)
-    inside = {
-        what: [
-            abs(x.current - j) <= 2 * x.current_error for x, j in zip(runs, currents, strict=True)
-        ]
-        for what, runs in [("current", full), ("current with density=False", quick)]
+    full = sweep(models, 1e-3, seed=1)
+    quick = sweep(models, 1e-3, seed=2, density=False)
+    percentages = {
+        "current": percent_covered(full, "current", currents),
+        "current with density=False": percent_covered(quick, "current", currents),
+        "density": percent_covered(full, "density", densities),
     }
-    inside["density"] = [
-        np.mean(abs(x.density - rho) <= 2 * x.density_error)
-        for x, rho in zip(full, densities, strict=True)
-    ]
-    return [
-        Row(f"{name}: {what}", 100 * np.mean(x), "%", at_least=90) for what, x in inside.items()
-    ]
+    return [Row(f"{name}: {what}", x, "%", at_least=90) for what, x in percentages.items()]
+
+
+def percent_covered(runs, field, truths):
+    shares = []
+    for run, exact in zip(runs, truths, strict=True):
+        miss = abs(getattr(run, field) - exact)
+        shares.append(np.mean(miss <= 2 * getattr(run, f"{field}_error")))
+    return 100 * np.mean(shares)
 
 
 def random_lattices(decades, count=18):
@@ -69,19 +72,23 @@ def random_lattices(decades, count=18):
     draw = np.random.default_rng(decades)
     for i in range(count):
         L = draw.integers(3, 9)
-        p = [Fraction(f"{x:.1e}") for x in 10 ** draw.uniform(-decades / 2, decades / 2, L + 1)]
+        exponents = draw.uniform(-decades / 2, decades / 2, L + 1)
+        alpha, *rates = (Fraction(f"{x:.1e}") for x in 10**exponents)
         if i % 3 == 0:
-            yield Ring.from_rates(p[1:], draw.integers(1, L))
+            yield Ring.from_rates(rates, draw.integers(1, L))
+        elif i % 3 == 1:
+            yield Open.from_rates(rates, alpha)
         else:
-            yield Open.from_rates(p[1:], p[0], 1 if i % 3 == 1 else draw.integers(2, 4))
+            yield Open.from_rates(rates, alpha, footprint=draw.integers(2, 4))
 
 
 def truth(model, runs):
+    """The density and the blocked share of each site."""
     if model.L > 10:
         return np.mean([[run.density, run.blocked] for run in runs], axis=0)
     state = solve(model)
-    free = [state.current / model.rate(i) / rho for i, rho in enumerate(state.density, 1)]
-    return np.array([state.density, [1 - x for x in free]], float)
+    blocked = [1 - state.current / model.rate(i) / rho for i, rho in enumerate(state.density, 1)]
+    return np.array([state.density, blocked], float)
 
 
 def by_site(name, models, widths=False):

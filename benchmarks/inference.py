@@ -75,12 +75,14 @@ def noise_free_rows(densities):
 
 
 def coverage_rows(densities, depth, seeds=8):
-    rng, by_gene, alphas = np.random.default_rng(depth), [], []
+    rng = np.random.default_rng(depth)
+    by_gene, alphas = [], []
     for (dwell, alpha, footprint), density in zip(CASES, densities, strict=True):
         options = {"mean_density": density.mean(), "mean_dwell": dwell.mean()}
         counts = rng.poisson(depth * density / density.mean(), (seeds, len(dwell)))
         fits = [infer(reads, footprint, seed=n, **options) for n, reads in enumerate(counts)]
-        by_gene.append(100 * np.mean([abs(f.dwell - dwell) < 2 * f.dwell_error for f in fits]))
+        covered = [abs(f.dwell - dwell) < 2 * f.dwell_error for f in fits]
+        by_gene.append(100 * np.mean(covered))
         alphas += [abs(f.alpha - alpha) < 2 * f.alpha_error for f in fits if not f.jammed]
     name = f"{depth} reads a codon: two errors cover"
     return [
@@ -152,7 +154,9 @@ def wandering_rows():
 def tasepy_rows(rates_file, density_file, footprint):
     rates = np.loadtxt(rates_file)
     fit, seconds = timed(np.loadtxt(density_file), int(footprint))
-    miss = 100 * abs((1 / fit.dwell / fit.alpha) / (rates / 0.2) - 1)  # their alpha is 0.2
+    fitted = 1 / fit.dwell / fit.alpha
+    true = rates / 0.2  # their alpha is 0.2
+    miss = 100 * abs(fitted / true - 1)
     name = f"TASEPy, L={len(rates)}"
     return [
         Row(f"{name}: median error of rate/α", np.median(miss), "%"),
@@ -182,5 +186,8 @@ if __name__ == "__main__":
     truths = [density_of(*case) for case in CASES]  # this also compiles the kernel
     rows = noise_free_rows(truths) + coverage_rows(truths, 20) + coverage_rows(truths, 200)
     rows += [*jam_rows(), length_row(), *wandering_rows()]
-    rows += [row for files in given.tasepy for row in tasepy_rows(*files)]
-    report(rows + (near_rows(given.near) if given.near else []))
+    for files in given.tasepy:
+        rows += tasepy_rows(*files)
+    if given.near:
+        rows += near_rows(given.near)
+    report(rows)

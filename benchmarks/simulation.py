@@ -3,6 +3,7 @@
 Each speed is the best of three tries, and each ratio takes its baseline from just before.
 """
 
+import re
 import subprocess
 import sys
 import time
@@ -24,15 +25,22 @@ HOPS = 500_000_000
 @numba.njit
 def random_sequential(p, attempts):
     """The usual method, made fast: one inline xorshift draw picks the bond and accepts the hop."""
-    L, hops, x = len(p) - 1, 0, np.uint64(88172645463325252)
-    tau, limit = np.zeros(L + 2, np.uint8), (p / p.max() * (2**32 - 1)).astype(np.uint64)
+    L = len(p) - 1
+    tau = np.zeros(L + 2, np.uint8)
+    limit = (p / p.max() * (2**32 - 1)).astype(np.uint64)
+    half, low_half = np.uint64(32), np.uint64(0xFFFFFFFF)
+    x = np.uint64(88172645463325252)
+    hops = 0
     for _ in range(attempts):
         x ^= x << np.uint64(13)
         x ^= x >> np.uint64(7)
         x ^= x << np.uint64(17)
-        i = np.int64((x >> np.uint64(32)) * np.uint64(L + 1) >> np.uint64(32))
+        # The high half of x picks the bond, and the low half decides whether it fires.
+        i = np.int64((x >> half) * np.uint64(L + 1) >> half)
+        fires = x & low_half <= limit[i]
+
         tau[0], tau[L + 1] = 1, 0
-        hop = tau[i] & (1 - tau[i + 1]) & (x & np.uint64(0xFFFFFFFF) <= limit[i])
+        hop = tau[i] & (1 - tau[i + 1]) & fires
         tau[i] -= hop
         tau[i + 1] += hop
         hops += hop
@@ -40,9 +48,15 @@ def random_sequential(p, attempts):
 
 
 def exponentials():
-    rng, buffer = np.random.default_rng(1), np.empty(4096)
-    seconds = cpu_seconds(lambda: [rng.standard_exponential(out=buffer) for _ in range(10_000)], 3)
-    return 10_000 * len(buffer) / seconds
+    """How many exponentials numpy draws in a second."""
+    rng = np.random.default_rng(1)
+    buffer = np.empty(4096)
+
+    def draw():
+        for _ in range(10_000):
+            rng.standard_exponential(out=buffer)
+
+    return 10_000 * len(buffer) / cpu_seconds(draw, 3)
 
 
 def speed(model, hops=HOPS):
@@ -50,24 +64,25 @@ def speed(model, hops=HOPS):
 
 
 def vectorised(loop):
+    """Whether the compiled loop stores vectors, which LLVM writes like `store <4 x double>`."""
     fresh = numba.njit(error_model="numpy")(loop.py_func)  # a cached function keeps no code
     fresh.compile(loop.signatures[0])
-    return " x " in "".join(
-        x for x in fresh.inspect_llvm(fresh.signatures[0]).splitlines() if "store <" in x
-    )
+    code = fresh.inspect_llvm(fresh.signatures[0])
+    return bool(re.search(r"store <\d+ x ", code))
 
 
 slow = Open(1000, {500: 0.3})
 simulate(slow, seed=1)
-p, made = slow.float_rates(), []
-random_sequential(p, 1)
-usual = cpu_seconds(lambda: made.append(random_sequential(p, 200_000_000)), 3)
+random_sequential(slow.float_rates(), 1)
+attempts = partial(random_sequential, slow.float_rates(), 200_000_000)
+usual_speed = attempts() / cpu_seconds(attempts, 3)
+our_speed = speed(slow)
 rows = [
     Row("baseline: numpy exponentials", exponentials() / 1e6, "million/s"),
-    Row("baseline: random-sequential update", made[0] / usual / 1e6, "million hops/s"),
-    Row("open, L=1000, one slow site", speed(slow) / 1e6, "million hops/s"),
+    Row("baseline: random-sequential update", usual_speed / 1e6, "million hops/s"),
+    Row("open, L=1000, one slow site", our_speed / 1e6, "million hops/s"),
+    Row("the same", our_speed / usual_speed, "× random-sequential"),
 ]
-rows.append(Row("the same", rows[2].value / rows[1].value, "× random-sequential"))
 cases = [("the same", slow, 4), ("footprint 10", Open(1000, {500: 0.3}, footprint=10), 3)]
 cases += [(f"ring, L=1000, N={N}", Ring(1000, N, {500: 0.3}), 3) for N in (1, 10, 100, 500, 900)]
 for name, model, target in cases:
@@ -83,7 +98,7 @@ for name, model, rtol in [
     ("α=β=0.2, 0.1%", Open(1000, alpha=0.2, beta=0.2), 1e-3),
 ]:
     for density in True, False:
-        seconds = cpu_seconds(lambda m=model, x=rtol, d=density: simulate(m, x, 1, density=d))
+        seconds = cpu_seconds(partial(simulate, model, rtol, 1, density=density))
         rows.append(Row(f"L=1000, {name}, density={density}", seconds, "s"))
 
 lacz = find_gene(lac_operon(), "lacZ").rates(ecoli_codon_rates())

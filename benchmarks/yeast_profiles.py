@@ -25,7 +25,8 @@ def fit_all(path, densities, depth=None):
 
     With `depth`, reads are dropped at random until about that many a codon are left.
     """
-    genes, sites, rng = [], [], np.random.default_rng(1)
+    rng = np.random.default_rng(1)
+    genes, sites = [], []
     for profile in read_profiles(path):
         if profile.problem or profile.name not in densities:
             continue
@@ -53,12 +54,18 @@ def codon_times(sites, column="dwell"):
 
 
 def outcome_rows(name, genes, sites):
-    outcomes = "converged", "not converged", "refused"
+    rows = []
+    for outcome in "converged", "not converged", "refused":
+        rows.append(Row(f"{name}: {outcome}", (genes.outcome == outcome).sum(), "genes"))
+    # A gene that was refused has NaN in these two columns.
+    jammed = genes.jammed.eq(True).sum()
+    warned = genes.warned.eq(True).sum()
+    unread = (sites.observed == 0).mean()
     return [
-        *(Row(f"{name}: {x}", (genes.outcome == x).sum(), "genes") for x in outcomes),
-        Row(f"{name}: α hidden by a jam", genes.jammed.eq(True).sum(), "genes"),
-        Row(f"{name}: warned of", genes.warned.eq(True).sum(), "genes"),
-        Row(f"{name}: sites with no reads", 100 * (sites.observed == 0).mean(), "%"),
+        *rows,
+        Row(f"{name}: α hidden by a jam", jammed, "genes"),
+        Row(f"{name}: warned of", warned, "genes"),
+        Row(f"{name}: sites with no reads", 100 * unread, "%"),
         Row(f"{name}: unfit sites, those included", 100 * sites.unfit.mean(), "%"),
     ]
 
@@ -108,14 +115,17 @@ def thinning_rows(path, densities, sites):
     """A quarter of the genes at one read a codon: alone, and added to 40 others with all reads."""
     names = sites.gene.unique()
     _, thin = fit_all(path, {name: densities[name] for name in names[::4]}, depth=1)
-    same, deep = sites[sites.gene.isin(thin.gene)], sites[sites.gene.isin(names[1::4][:40])]
+    same = sites[sites.gene.isin(thin.gene)]  # the thinned genes, with all their reads
+    deep = sites[sites.gene.isin(names[1::4][:40])]
     rest = sites[~sites.gene.isin([*thin.gene.unique(), *deep.gene.unique()])]
 
     def logs(rows):
         return np.log(codon_times(rows).time)
 
     slope = np.polyfit(logs(same), logs(thin), 1)[0]
-    alone, added = ((logs(x) - logs(rest)).std() for x in (deep, pd.concat([deep, thin])))
+    reference = logs(rest)
+    alone = (logs(deep) - reference).std()
+    added = (logs(pd.concat([deep, thin])) - reference).std()
     name = "one read a codon"
     return [
         Row(f"{name}: slope of the log times on those from all reads", slope, "", 1.05, 0.95),
