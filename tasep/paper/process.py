@@ -129,7 +129,8 @@ def _inverse_on_B(generator: sympy.Matrix) -> sympy.Matrix:
         raise ValueError(
             f"The steady state on B is not unique: its configurations fall into {missing + 1} "
             "groups that no single slow move leads out of, so first order cannot weigh them. "
-            "Add a move that joins them, or start inside one of them."
+            "Add a slow move from a blocked configuration of one group to another group. "
+            "If no move leads from one group to another, you can instead start inside one."
         )
     return matrix.inv().to_Matrix()
 
