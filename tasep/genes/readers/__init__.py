@@ -6,7 +6,8 @@
     columns     the choice of a column for a role, and the options that a refusal shows
     rates       the rates of sites or codons; or else
     profiles    the choice among the `layouts` of profiles, which are `three_lines`, `gene_rows`
-                and `codon_rows` with its `roles`; then `bases` and `ends` fit each to its gene
+                with its `end_cells`, and `codon_rows` with its `roles`
+    ends        where each profile begins and ends in its gene, after `bases` has summed by codon
 
 `cells`, `numbers` and `headings` are the vocabulary that they share.
 

@@ -5,12 +5,7 @@ from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
-from tasep.genes.readers.cells import (
-    Row,
-    codon,
-    is_gap,
-    is_number,
-)
+from tasep.genes.readers.cells import Row, codon, is_gap, is_number
 from tasep.genes.readers.headings import is_label, warn_of_other_sites
 from tasep.genes.readers.layouts import MOST_VALUES, Profile, Request, attempt, with_values
 from tasep.genes.readers.numbers import decimal_mark, wholes

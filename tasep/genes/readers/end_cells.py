@@ -4,16 +4,14 @@ import math
 from dataclasses import dataclass, field
 from itertools import product
 
-from tasep.genes.readers.cells import (
-    Cell,
-    is_gap,
-    is_number,
-)
+from tasep.genes.readers.cells import Cell, is_gap, is_number
 from tasep.genes.readers.numbers import to_float
 
+# The roles that such a cell can have.
 GAP = "a gap"
 _LENGTH = "the gene's length"
 _SUM = "the sum of the values"
+
 # How many numbers and gaps there may be at the front and the back of a row, with the most first.
 _DEPTHS = sorted(product(range(4), repeat=2), key=sum, reverse=True)
 # A length is in codons or in bases, and may count a start or stop codon more or less than the
@@ -128,7 +126,7 @@ class EndCells:
         return any(to_float(cells[place], self.mark) for cells in self.rows)
 
 
-def find_end_cells(rows: list[list[Cell]], mark: str) -> "EndCells":
+def find_end_cells(rows: list[list[Cell]], mark: str) -> EndCells:
     """The largest numbers of cells at the front and at the back that all have a role.
 
     They are tried together, because a length or a sum counts only the values between them.

@@ -27,13 +27,10 @@ from tasep.genes.readers.header import is_prose, words_of
 from tasep.genes.readers.headings import is_key, meaning, warn_of_other_sites
 from tasep.genes.readers.layouts import Profile, Request, attempt, with_values
 from tasep.genes.readers.numbers import counts_up, decimal_mark, whole
-from tasep.genes.readers.roles import (
-    PLAIN_TABLE,
-)
+from tasep.genes.readers.roles import PLAIN_TABLE
 from tasep.genes.readers.text import FileError
 
-# The roles of the cells that are not codons.
-_LABEL = "a label"
+_LABEL = "a label"  # the role of a text, and of any cell outside it
 _ENDS_IN_NUMBER = re.compile(r"(?P<name> .+?) ([\s,;|]+ [\d.]+)+", re.VERBOSE)  # lacZ 93 or lacZ,93
 _OPENS_LIST = re.compile(r"[(\[] \s* (\d[\d.]* | NA | nan) ,? $", re.VERBOSE)  # [93 or c(93
 
@@ -248,7 +245,7 @@ def _note_dropped(genes: GeneRows, place: str, role: str) -> None:
         genes.doubts.append(f"{place} is {role} in every row, and is not taken for a codon")
 
 
-def _doubts_about_gaps(ends: "EndCells", codons: list[list[Cell]]) -> list[str]:
+def _doubts_about_gaps(ends: EndCells, codons: list[list[Cell]]) -> list[str]:
     """What to warn of where a gap or a zero at the end of a row could be read in the other way."""
     if len(codons) == 1:
         (kept,) = codons

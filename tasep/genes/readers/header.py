@@ -3,12 +3,7 @@
 import re
 from itertools import pairwise
 
-from tasep.genes.readers.cells import (
-    Cell,
-    Row,
-    is_identifier,
-    is_number,
-)
+from tasep.genes.readers.cells import Cell, Row, is_identifier, is_number
 from tasep.genes.readers.headings import SITE, SMALL_WORDS, UNIT, is_key, meaning
 from tasep.genes.readers.numbers import counts_up, whole
 

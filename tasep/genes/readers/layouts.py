@@ -6,13 +6,9 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from tasep.genes.readers.cells import (
-    is_gap,
-)
+from tasep.genes.readers.cells import is_gap
 from tasep.genes.readers.numbers import Located, check_number, to_float
-from tasep.genes.readers.roles import (
-    Names,
-)
+from tasep.genes.readers.roles import Names
 from tasep.genes.readers.text import FileError
 
 MOST_VALUES = 3_000_000  # rows of a long table, about all the codons of yeast

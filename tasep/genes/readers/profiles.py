@@ -7,26 +7,14 @@ from statistics import mode
 
 from tasep.genes.gene import read_records
 from tasep.genes.readers import columns
-from tasep.genes.readers.cells import (
-    Row,
-    as_name,
-    content_of,
-    is_gap,
-    without_margin,
-)
+from tasep.genes.readers.cells import Row, as_name, content_of, is_gap, without_margin
 from tasep.genes.readers.codon_rows import from_codon_rows
 from tasep.genes.readers.ends import Ends, with_sequences, without_sequences
 from tasep.genes.readers.gene_rows import from_gene_rows, read_gene_rows
 from tasep.genes.readers.headings import SITE
 from tasep.genes.readers.layouts import MOST_VALUES, Profile, Request, attempt
-from tasep.genes.readers.numbers import (
-    read_numbers,
-    whole,
-)
-from tasep.genes.readers.roles import (
-    PLAIN_TABLE,
-    Names,
-)
+from tasep.genes.readers.numbers import read_numbers, whole
+from tasep.genes.readers.roles import PLAIN_TABLE, Names
 from tasep.genes.readers.rows import read_rows
 from tasep.genes.readers.table import by_key, read_table
 from tasep.genes.readers.text import FileError, reading

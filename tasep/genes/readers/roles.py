@@ -12,15 +12,7 @@ from statistics import fmean
 
 from tasep.genes.readers import columns
 from tasep.genes.readers.cells import Cell, Row, as_name, codon, is_gap, is_list, is_number
-from tasep.genes.readers.columns import (
-    READS,
-    Name,
-    fill,
-    holds_amino_acids,
-    options,
-    prefer,
-    steps,
-)
+from tasep.genes.readers.columns import READS, Name, fill, holds_amino_acids, options, prefer, steps
 from tasep.genes.readers.headings import is_aside
 from tasep.genes.readers.numbers import counts_up, wholes
 from tasep.genes.readers.table import Column, Table

@@ -13,12 +13,7 @@ from tasep.genes.readers.body import (
     rejoin_rows_without_values,
     start_of_body,
 )
-from tasep.genes.readers.cells import (
-    Cell,
-    Row,
-    is_number,
-    is_value,
-)
+from tasep.genes.readers.cells import Cell, Row, is_number, is_value
 from tasep.genes.readers.header import (
     fitted_headings,
     is_units,

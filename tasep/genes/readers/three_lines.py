@@ -4,13 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
-from tasep.genes.readers.cells import (
-    Row,
-    as_name,
-    codon,
-    is_gap,
-    is_name,
-)
+from tasep.genes.readers.cells import Row, as_name, codon, is_gap, is_name
 from tasep.genes.readers.layouts import Profile, attempt, with_values
 from tasep.genes.readers.numbers import Located, decimal_mark
 
