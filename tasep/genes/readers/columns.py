@@ -64,13 +64,14 @@ def _says_names(column: Column) -> bool:
 def _holds_names(column: Column) -> bool:
     """Whether its cells could name genes, and are not just amino acids.
 
-    A few names, such as gag, are spelt like codons, and some are numbers. A heading such as name or
-    id vouches for those.
+    A few names, such as gag, are spelt like codons, N is like an amino acid, and some are numbers.
+    A heading such as name or id vouches for those.
     """
     like_codons = column.count(codon)
     if _says_names(column):
         is_one_of_a_few = 0 < len(set(filter(codon, column.tally))) <= 3
-        if is_one_of_a_few or column.is_mostly(is_identifier):
+        is_one_name = len(column.tally) == 1 and column.count(is_name)
+        if is_one_of_a_few or is_one_name or column.is_mostly(is_identifier):
             return True
 
     names = column.count(is_name)

@@ -7,7 +7,17 @@ from statistics import mode
 
 from tasep.genes.gene import read_records
 from tasep.genes.readers import columns
-from tasep.genes.readers.cells import Row, as_name, content_of, is_gap, without_margin
+from tasep.genes.readers.cells import (
+    Cell,
+    Row,
+    as_name,
+    codon,
+    content_of,
+    is_gap,
+    is_name,
+    is_number,
+    without_margin,
+)
 from tasep.genes.readers.codon_rows import from_codon_rows
 from tasep.genes.readers.ends import Ends, with_sequences, without_sequences
 from tasep.genes.readers.gene_rows import from_gene_rows, read_gene_rows
@@ -169,4 +179,16 @@ def read_mean_densities(
         rows = columns.without_totals(table, genes)
         rows = [row for row in rows if not is_gap(row.cell(found.index))]
         values = read_numbers([(row.line, row.cell(found.index)) for row in rows])
+        _check_densities(genes.of(rows), values, table.body[0].line)
         return by_key(rows, map(as_name, genes.of(rows)), values), str(found)
+
+
+def _check_densities(names: list[Cell], values: list[float], line: int) -> None:
+    """Refuse a table in which no name could be a gene's, or no value a density.
+
+    Both show that the columns have slid, as they can in a short table that mixes tabs and spaces.
+    """
+    could_be_names = [is_name(name) or is_number(name) or codon(name) for name in names]
+    if names and (not any(could_be_names) or min(values) >= 1):
+        problem = "the columns do not hold genes and their ribosomes per codon, which are below 1"
+        raise FileError(f"{problem}. Write them with commas, under the header gene,density.", line)

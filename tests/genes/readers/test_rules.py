@@ -121,6 +121,12 @@ def test_numbered_rows_with_distinct_labels_are_not_genes(saved):
         read_profiles(saved(text))
 
 
+@pytest.mark.parametrize("text", ["gene\tstrand rho\nabcA\t-\t0.04", "gene\trho\tL\nabcA 0.08\t12"])
+def test_densities_whose_columns_have_slid_are_refused(saved, text):
+    with pytest.raises(ValueError, match="under the header gene,density"):
+        read_mean_densities(saved(text))
+
+
 def test_a_first_gene_on_a_chromosome_with_a_letter_is_kept(saved):
     path = saved("abcA,X,0.02\ndefB,1,0.03\nghiC,2,0.04\njklD,2,0.05")
     assert list(read_mean_densities(path, 3)[0]) == ["abcA", "defB", "ghiC", "jklD"]

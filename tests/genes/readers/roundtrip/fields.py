@@ -167,4 +167,4 @@ def _note_doubts(sample, style, fields, header_kind):
 
 
 def _is_whole(field):
-    return all(isinstance(cell, int | float) and cell == int(cell) for cell in field.cells)
+    return all(str(cell).removesuffix(".0").isdecimal() for cell in field.cells)
