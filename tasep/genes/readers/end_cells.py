@@ -52,11 +52,12 @@ class EndCells:
     def codons_of(self, cells: list[Cell]) -> list[Cell]:
         """The cells of a row that are codons. A stated length tells a last gap from padding."""
         if self.length_place is None:
-            return self._unpadded(cells)
+            return self.unpadded(cells)
         count = self._stated_count(cells[self.length_place], self.length_way)
         return self.between(cells)[: int(count)]
 
-    def _unpadded(self, cells: list[Cell]) -> list[Cell]:
+    def unpadded(self, cells: list[Cell]) -> list[Cell]:
+        """The cells of a row that lie between its ends, up to any that could be padding."""
         kept = self.between(cells)
         while kept and self._is_padding(kept[-1]):
             kept.pop()
@@ -107,7 +108,7 @@ class EndCells:
             longest = len(cells) - self.front - self.back
             if not count.is_integer() or count > longest:
                 return False
-            shortest = len(self._unpadded(cells))
+            shortest = len(self.unpadded(cells))
             if not shortest <= count <= shortest + 5:
                 return False
             is_ever_exact = is_ever_exact or count == shortest

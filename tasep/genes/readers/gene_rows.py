@@ -216,20 +216,32 @@ def _drop_end_cells(genes: GeneRows, values: list[list[Cell]]) -> None:
     _check_no_stray_labels(genes)
 
     ends = find_end_cells(values, genes.mark)
-    roles = ends.front_roles + ends.back_roles
-    if roles and len(values) == 1:
-        problem = f"a number at one end of the row could be {roles[0]}, or a codon's reads"
-        raise FileError(f"{problem}. {PLAIN_TABLE}.", genes.rows[0].line)
+    codons = [ends.codons_of(cells) for cells in values]
+    _check_rows_show_their_ends(ends, codons, genes.rows[0].line)
 
     for number, role in enumerate([_LABEL] * front + ends.front_roles, 2):
         _note_dropped(genes, f"column {number}", role)
     for number, role in enumerate([_LABEL] * back + ends.back_roles, 1):
         _note_dropped(genes, f"column {number} from the end", role)
 
-    codons = [ends.codons_of(cells) for cells in values]
     genes.doubts += _doubts_about_gaps(ends, codons)
     for cells, kept in zip(values, codons, strict=True):
         cells[:] = kept
+
+
+def _check_rows_show_their_ends(ends: EndCells, codons: list[list[Cell]], line: int) -> None:
+    """Refuse an end cell whose role only one row shows.
+
+    A row does not show its length if that fits only by counting gaps that could be padding.
+    """
+    roles = ends.front_roles + ends.back_roles
+    showing = [cells for cells in ends.rows if ends.codons_of(cells) == ends.unpadded(cells)]
+    if roles and len(showing) == 1:
+        problem = f"a number at one end of the row could be {roles[0]}, or a codon's reads"
+        raise FileError(f"{problem}. {PLAIN_TABLE}.", line)
+    if len(codons) == 1 and codons[0][:1] == [""]:
+        problem = "the empty cell before the values could be a codon, or an unused column"
+        raise FileError(f"{problem}. Write NA for a codon, or else remove the cell.", line)
 
 
 def _drop(values: list[list[Cell]], front: int, back: int) -> None:

@@ -37,6 +37,7 @@ _CELL_AND_TABS = re.compile(r"([^\t]+)(\t+)")
 _OPEN_QUOTE = re.compile(r'(^ | [,;\t]) "[^"]* $', re.VERBOSE)  # ATG,"first line
 _EVERYWHERE = range(sys.maxsize)
 _MOST_VOTERS = 30
+_FEW_ROWS = 3
 _LONGEST_CELL = csv.field_size_limit()
 
 
@@ -174,6 +175,7 @@ def _tabs_align(lines: list[str]) -> bool:
 
     They do if they follow just the short cells. That is judged column by column in a table whose
     rows all have as many filled cells, and otherwise only where a row has three such pairs.
+    Fewer pairs among the values of a long row could be either, and are refused.
     """
     if not any("\t\t" in line.strip() for line in lines):
         return False
@@ -185,8 +187,17 @@ def _tabs_align(lines: list[str]) -> bool:
     if is_table and differ_in_tabs and len(rows[0]) < 10:
         return all(map(_shorter_cells_have_more_tabs, zip(*rows, strict=True)))
 
-    has_three_pairs = any(len(re.findall(r"\t\t+", line)) >= 3 for line in data)
-    return has_three_pairs and _shorter_cells_have_more_tabs(chain(*rows))
+    if not _shorter_cells_have_more_tabs(chain(*rows)):
+        return False
+    if any(len(re.findall(r"\t\t+", line)) >= 3 for line in data):
+        return True
+
+    long_rows = [row for row in rows if len(row) >= 10]
+    for cell, tabs in chain(*long_rows):
+        if len(tabs) > 1 and is_value(cell):
+            problem = f"the tabs after {cell!r} could line the cells up, or leave an empty one"
+            raise FileError(f"{problem}. Part the cells with single tabs, and write NA for a gap.")
+    return False
 
 
 def _shorter_cells_have_more_tabs(cells_and_tabs: Iterable[tuple[str, str]]) -> bool:
@@ -222,7 +233,23 @@ def _places_parted_by_spaces(lines: list[str]) -> Collection[int]:
         return with_runs if _is_one_column_of_runs(tabbed, with_runs) else _EVERYWHERE
     if most(map(_is_a_tab_and_then_spaces, tabbed)):
         return {1}
+    _check_spaces_are_regular(tabbed)
     return ()
+
+
+def _check_spaces_are_regular(rows: list[list[str]]) -> None:
+    """Refuse a cell with a space in it, if the tabs have too few rows to show that it is one cell.
+
+    That is asked only where the white space is irregular: two spaces stand between words, or a
+    space stands before only some of the tabs.
+    """
+    spaced = [cell.strip() for cell in chain(*rows) if len(cell.split()) > 1]
+    if not spaced or len(rows) > _FEW_ROWS:
+        return
+    ends_in_space = {cell.endswith(" ") for row in rows for cell in row[:-1]}
+    if len(ends_in_space) > 1 or any("  " in cell for cell in spaced):
+        problem = f"tabs and spaces are mixed, so {spaced[0][:60]!r} could be one cell or several"
+        raise FileError(f"{problem}. Part the cells with single tabs, and quote any with a space.")
 
 
 def _is_title_above_tabs(line: str, last_line: str) -> bool:

@@ -82,7 +82,9 @@ class Table:
         """
         width = len(self.headings)
         usual_count = mode(row.number_count for row in self.body)
-        numeric = [column for column in self.columns if column.is_mostly(is_number)]
+        numeric = [
+            column for column in self.columns if column.holds_values and column.count(is_number)
+        ]
         for row in self.body:
             if len(row.cells) == width:
                 continue
@@ -109,10 +111,8 @@ class Table:
         if len(spacings) > 1 and min(spacings) > 1:
             return []
 
-        top, bottom = self.body[0].line, self.body[-1].line
-        if not others:
-            top = self.line if values.meaning else top
-            bottom = max(row.line for row in rows if not row.comment)
+        top = self.line if values.meaning and not others else self.body[0].line
+        bottom = max(row.line for row in rows if not row.comment)
         taken = {row.line for row in rows if row.cells or row.comment}
         return [line for line in range(top, bottom + 1) if line not in taken]
 

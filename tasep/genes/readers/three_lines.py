@@ -74,7 +74,7 @@ def _bases(row: Row) -> str:
     """The letters of a line of sequence, which has six or more, or "" for any other line."""
     if row.number_count or all(map(is_gap, row.cells)):
         return ""
-    letters = "".join(str(row).replace(",", "").upper().split())
+    letters = "".join(str(row).replace(",", "").replace('"', "").upper().split())
     base_count = sum(map(letters.count, "ACGTUN"))
     if len(letters) > 5 and base_count > 0.9 * len(letters):
         return letters

@@ -22,8 +22,7 @@ def folder(tmp_path_factory):
 def test_a_reader_returns_what_was_written_or_refuses(folder, layout):
     classes = Counter()
 
-    # docs/accuracy.md describes the twelve known faults, which all have higher seeds than these.
-    @given(seed=st.integers(0, 8_000))
+    @given(seed=st.integers(min_value=0))
     @settings(max_examples=50, derandomize=True, database=None, deadline=None)
     def round_trip(seed):
         sample = write(layout, seed)
@@ -35,6 +34,21 @@ def test_a_reader_returns_what_was_written_or_refuses(folder, layout):
 
     round_trip()
     assert classes[judge.NEEDLESS] <= 2  # refusing everything must not pass
+
+
+@pytest.mark.parametrize(
+    ("layout", "seeds"),
+    [
+        ("mean densities", [8109, 8578, 8670, 9183, 9265, 11633, 13584]),
+        ("profiles, a row for each gene", [9831, 10319, 11267, 13748, 20541]),
+        ("profiles, three lines a gene", [10617]),
+        ("profiles, other layouts", [9195]),
+    ],
+)
+def test_the_rare_files_that_are_easiest_to_misread(folder, layout, seeds):
+    for seed in seeds:
+        verdicts = judge.judge(write(layout, seed), folder)
+        assert verdicts[-1].outcome in (judge.RIGHT, judge.REFUSED), seed
 
 
 @pytest.mark.parametrize("layout", list(LAYOUTS)[:-1])

@@ -374,3 +374,43 @@ def test_a_codon_that_the_code_uses_still_needs_a_rate(saved):
     with pytest.raises(ValueError, match="0 must be positive"):
         read_codon_rates(path)
     assert "TCA" not in codon_rates(path, stops=["TCA", "TAA", "TGA"])[0]
+
+
+@pytest.mark.parametrize("text", ["nanA  1\t0.0124", "gene\tnote\trho\n1 nanA\twt \t+\t0.0124"])
+def test_irregular_white_space_in_a_few_rows_is_refused(saved, text):
+    with pytest.raises(ValueError, match=r"could be one cell or several.*single tabs"):
+        read_mean_densities(saved(text))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'nanA\t"heat  shock"\t0.01',
+        "nanA\theat shock\t0.01",
+        "nanA\theat  shock\t0.01\nb1\tok\t0.02\nb2\tok\t0.03\nb3\tok\t0.04",
+    ],
+)
+def test_quotes_regular_spaces_or_more_rows_show_that_words_are_one_cell(saved, text):
+    densities, _ = read_mean_densities(saved(text))
+    assert densities["nanA"] == 0.01
+
+
+LONG_ROW = "lacZ" + "\t10.5" * 5 + "\t17\t{}\t20.5" + "\t30.5" * 5
+
+
+@pytest.mark.parametrize(
+    ("text", "problem"),
+    [(LONG_ROW, "could line the cells up"), ("abcA,kinase,{},93,17,88,62", "the empty cell")],
+)
+def test_an_empty_cell_that_may_be_no_codon_is_refused_until_it_is_na(saved, text, problem):
+    with pytest.raises(ValueError, match=problem):
+        read_profiles(saved(text.format("")))
+    with warnings.catch_warnings(action="ignore"):
+        (profile,) = read_profiles(saved(text.format("NA")))
+    assert sum(map(math.isnan, profile.values)) == 1
+
+
+def test_an_empty_last_row_is_a_gap_if_no_column_is_always_filled(saved):
+    with pytest.warns(UserWarning, match="line 5: an empty row is read as a gap"):
+        (profile,) = read_profiles(saved("abcA,defB\n93,15\n17,20\n88,\n,\n"), column="abcA")
+    assert profile.values == pytest.approx([93, 17, 88, math.nan], nan_ok=True)
