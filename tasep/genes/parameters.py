@@ -1,4 +1,4 @@
-"""The gene, codon rates or profile that the parameters of notebooks 07 to 09 name.
+"""The gene, codon rates or profile that the parameters of notebooks 07 to 11 name.
 
 These functions also check the parameters. As in `tasep.check`, a bad one raises an error of one
 line. Users' copies of the notebooks import the functions, so their names and arguments must stay.
